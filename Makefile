@@ -1,0 +1,55 @@
+# Builds, tests and installs the project. Each component describes itself in its own build.mk,
+# by adding to the lists below.
+
+VERSION := 0.1.0
+BUILD ?= build
+PREFIX ?= /usr/local
+CFLAGS ?= -O2 -g
+JOBS ?= $(shell nproc)
+MAKEFLAGS += -j$(JOBS) --no-builtin-rules --no-print-directory
+
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wundef -Wformat=2 \
+	-Wwrite-strings -Wpointer-arith
+SANITIZERS := $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined -fno-sanitize-recover=all \
+	-fno-omit-frame-pointer)
+BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DPROJECT_VERSION='"$(VERSION)"' $(WARNINGS) \
+	-I. -Ilibjitlog/include -Ilibcore/include -I$(BUILD)/gen
+
+# FLAGS and LIBS are set per target.
+COMPILE = mkdir -p $(@D) && $(CC) $(BASE_FLAGS) $(FLAGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZERS) \
+	-ffile-prefix-map=$(CURDIR)=. -MMD -MP -c $< -o $@
+LINK = mkdir -p $(@D) && $(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^) $(LIBS)
+
+TOOLS :=		# what a support site needs: no JDK
+RUNTIME :=		# vmstub and its plug-in
+GENERATED :=		# headers under $(BUILD)/gen
+UNIT_TESTS :=		# cmocka programs
+TEST_NEEDS :=		# what the bats files need beyond "all"
+BENCH_NEEDS :=
+BENCHMARKS :=		# scripts, run in this order
+INSTALL_TOOLS :=	# phony goals
+INSTALL_RUNTIME :=
+PACKAGES_tools := build-essential pkg-config
+PACKAGES_runtime :=
+PACKAGES_test := bats jq gdb libcmocka-dev clang clang-format clang-tidy shellcheck mandoc git
+PACKAGES_bench := jq
+
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+include $(wildcard libjitlog/build.mk libcore/build.mk replayc/build.mk vmstub/build.mk \
+	testdata/build.mk)
+
+$(BUILD)/obj/%.o: %.c | $(GENERATED)
+	@echo "  CC    $<"
+	@$(COMPILE)
+
+.PHONY: all tools clean
+all: $(TOOLS) $(RUNTIME)
+tools: $(TOOLS)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,232 @@
+/*
+ * The runtime's structures, as far as the compiler and compiled code depend on them.
+ *
+ * Classes, methods, fields, constants, bytecode and the strings that they point to live in their
+ * loader's arena, outside the collected heap. A member is fixed, and so never written once another
+ * thread can reach its structure, unless it is marked "changes" or "set once". A member that is
+ * set once goes from zero to its final value in one release store.
+ */
+#ifndef VMSTUB_LAYOUT_H
+#define VMSTUB_LAYOUT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/*
+ * One local variable or operand. A long or double takes two slots, and its value is in the first.
+ * Smaller integers are widened to 32 bits. The upper half of an int or float means nothing.
+ */
+union slot {
+	uint64_t bits;
+	int32_t i;
+	int64_t j;
+	float f;
+	double d;
+	struct object *ref;
+};
+
+/* The header grows, where an option asks for it, in front of the object, so offsets stay put. */
+struct object {
+	struct class *class;
+	/*
+	 * 0 when free, and the owner's lock_id while it is held once and nobody waits. Compiled code
+	 * makes those two transitions itself by compare-and-swap; other values are the runtime's.
+	 */
+	uint32_t lock;
+	uint32_t hash;
+};
+
+struct array {
+	struct object header;
+	int32_t length;
+	_Alignas(8) uint8_t data[];
+};
+
+enum access_flag {
+	ACC_PUBLIC = 0x0001,
+	ACC_PRIVATE = 0x0002,
+	ACC_PROTECTED = 0x0004,
+	ACC_STATIC = 0x0008,
+	ACC_FINAL = 0x0010,
+	ACC_SYNCHRONIZED = 0x0020,
+	ACC_VOLATILE = 0x0040,
+	ACC_VARARGS = 0x0080,
+	ACC_NATIVE = 0x0100,
+	ACC_INTERFACE = 0x0200,
+	ACC_ABSTRACT = 0x0400,
+	ACC_SYNTHETIC = 0x1000,
+	ACC_ENUM = 0x4000,
+};
+
+enum constant_tag {
+	CONSTANT_UTF8 = 1,
+	CONSTANT_INTEGER = 3,
+	CONSTANT_FLOAT = 4,
+	CONSTANT_LONG = 5,
+	CONSTANT_DOUBLE = 6,
+	CONSTANT_CLASS = 7,
+	CONSTANT_STRING = 8,
+	CONSTANT_FIELD = 9,
+	CONSTANT_METHOD = 10,
+	CONSTANT_INTERFACE_METHOD = 11,
+	CONSTANT_NAME_AND_TYPE = 12,
+	CONSTANT_METHOD_HANDLE = 15,
+	CONSTANT_METHOD_TYPE = 16,
+	CONSTANT_DYNAMIC = 17,
+	CONSTANT_INVOKE_DYNAMIC = 18,
+	CONSTANT_MODULE = 19,
+	CONSTANT_PACKAGE = 20,
+};
+
+/*
+ * An entry of a constant pool. An invokedynamic resolves to a static method with the entry's
+ * descriptor. A signature-polymorphic call resolves to a static method that takes the receiver
+ * first. Other entries resolve to a class, field, method or (for ldc) object.
+ */
+struct constant {
+	void *resolved;		/* set once */
+	const char *class_name; /* of a class, field or method */
+	const char *name;	/* of a member; the text of a string */
+	const char *descriptor;
+	uint64_t bits; /* of a number */
+	uint8_t tag;
+};
+
+struct field {
+	struct class *holder;
+	const char *name;
+	const char *descriptor;
+	void *address;	 /* of a static's value, which has the width of its type */
+	uint32_t offset; /* of an instance field, from the start of the object */
+	uint16_t access;
+	bool is_constant; /* static, final and not written after initialisation (System.out is) */
+};
+
+struct handler {
+	uint16_t start, end, target;
+	uint16_t catch_type; /* an index into the constant pool, or 0 for any */
+};
+
+struct line {
+	uint16_t bci, number;
+};
+
+/*
+ * A virtual or interface call goes through the receiver's vtable if vtable_index is not negative,
+ * else through its interface table if selector is not 0, else straight to the method.
+ */
+struct method {
+	void *entry; /* changes: where compiled code calls, with this structure in rax */
+	struct class *holder;
+	const char *name;
+	const char *descriptor;
+	const uint8_t *bytecode; /* NULL if native, abstract or replaced by the runtime */
+	const struct handler *handlers;
+	const struct line *lines;
+	uint32_t bytecode_size;
+	int32_t vtable_index;
+	uint32_t selector;
+	uint16_t access;
+	uint16_t max_locals, max_stack;
+	uint16_t argument_slots; /* the receiver included */
+	uint16_t handler_count, line_count;
+	uint8_t intrinsic; /* enum intrinsic */
+
+	/* The members from here on change, and belong to the adaptive system. */
+	uint8_t summary; /* enum summary: what compiling this method proved about it */
+	uint8_t traps;	 /* enum trap: which assumptions have failed in it */
+	int32_t countdown;
+	struct code *code; /* NULL while it is interpreted */
+	struct profile *profile;
+};
+
+enum class_state {
+	CLASS_LOADED,
+	CLASS_LINKED,
+	CLASS_INITIALIZING,
+	CLASS_INITIALIZED,
+	CLASS_FAILED,
+};
+
+enum {
+	DISPLAY_SIZE = 8,
+	INTERFACE_TABLE_SIZE = 16,
+	SIZE_CLASSES = 17,
+};
+
+/* Remembers what an interface method means for one class. Fixed once it is in a table. */
+struct interface_cell {
+	const struct interface_cell *next;
+	struct method *target;
+	uint32_t selector;
+};
+
+struct class {
+	uint8_t state; /* changes */
+	/* The thread's free list that instances come from, or 0 if only the runtime allocates them. */
+	uint8_t size_class;
+	/*
+	 * S is a subtype of T exactly if S->display[T->depth] == T. For interfaces, arrays of
+	 * references and classes too deep for the display, depth is DISPLAY_SIZE, and the runtime
+	 * decides and keeps its last "yes" in S->last_supertype.
+	 */
+	uint8_t depth;
+	char element_type; /* for an array, the first letter of its element's descriptor; else 0 */
+	uint16_t access;
+	uint16_t constant_count, method_count, field_count, interface_count;
+	uint32_t instance_size, vtable_size;
+	struct class *display[DISPLAY_SIZE];
+	struct class *last_supertype; /* changes */
+	struct class *element;
+	struct object *mirror; /* set once, before the class has instances or runs any code */
+	struct class *array_class; /* set once */
+	const char *name;	   /* as in class files: java/lang/String, [I */
+	const char *source_file;   /* or NULL */
+	struct class *super;
+	struct class **interfaces; /* the direct ones */
+	struct constant *constants;
+	struct method *methods;
+	struct field *fields;
+	struct subtypes *subtypes; /* changes, and belongs to the adaptive system */
+	/* Changes: chains by selector % INTERFACE_TABLE_SIZE, filled in as calls miss. */
+	const struct interface_cell *interface_table[INTERFACE_TABLE_SIZE];
+	struct method *vtable[];
+};
+
+enum frame_kind {
+	FRAME_INTERPRETED,
+	FRAME_NATIVE,
+	FRAME_COMPILED, /* stands for a run of compiled frames: see struct compiled_exit */
+};
+
+/* An activation. It lives on its thread's native stack, and so do its slots. */
+struct frame {
+	struct frame *caller;
+	struct method *method;
+	union slot *locals;
+	union slot *stack;     /* the bottom of the operand stack */
+	struct object *locked; /* what a synchronized method holds */
+	uint32_t bci;	       /* current whenever the frame calls, yields or throws */
+	uint16_t stack_size;   /* in slots; read when the frame is resumed */
+	uint8_t kind;
+};
+
+/* The part of a thread that compiled code reaches through r15. The collector scans it. */
+struct thread_head {
+	/* Yield points call the runtime when the stack pointer is below this; UINTPTR_MAX asks all. */
+	uintptr_t stack_limit;
+	struct object *exception; /* pending, or NULL */
+	struct frame *top;
+	struct object *java_thread;
+	uint32_t lock_id;
+	uint64_t helper_arguments[3];
+	void *helper_stub;
+	void *trap_stub;
+	struct thread_head *next; /* in the list of live threads */
+	int32_t tid;		  /* the kernel's */
+	/* Chained through their first word, and zero otherwise. */
+	void *free_lists[SIZE_CLASSES];
+};
+
+#endif
