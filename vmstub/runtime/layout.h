@@ -1,8 +1,9 @@
 /*
  * The runtime's structures, as far as the compiler and compiled code depend on them.
  *
- * Classes, methods, fields, constants, bytecode and the strings that they point to live in their
- * loader's arena, outside the collected heap. A member is fixed, and so never written once another
+ * Classes, methods, fields, constants and bytecode live in their loader's arena, outside the
+ * collected heap. Their strings are symbols, which all loaders share and which never go away, so
+ * equal names have equal addresses. A member is fixed, and so never written once another
  * thread can reach its structure, unless it is marked "changes" or "set once". A member that is
  * set once goes from zero to its final value in one release store.
  */
@@ -30,8 +31,9 @@ union slot {
 struct object {
 	struct class *class;
 	/*
-	 * 0 when free, and the owner's lock_id while it is held once and nobody waits. Compiled code
-	 * makes those two transitions itself by compare-and-swap; other values are the runtime's.
+	 * 0 when free, and the owner's lock_id while it is held once and nobody waits. Compiled
+	 * code makes those two transitions itself by compare-and-swap; other values are the
+	 * runtime's.
 	 */
 	uint32_t lock;
 	uint32_t hash;
@@ -85,22 +87,34 @@ enum constant_tag {
  * first. Other entries resolve to a class, field, method or (for ldc) object.
  */
 struct constant {
-	void *resolved;		/* set once */
+	void *resolved;         /* set once */
 	const char *class_name; /* of a class, field or method */
-	const char *name;	/* of a member; the text of a string */
+	const char *name;       /* of a member; the text of a string */
 	const char *descriptor;
-	uint64_t bits; /* of a number */
+	/*
+	 * A number's value. For a member, the index of its class; for a method handle, its kind <<
+	 * 16 and the index of its member; for a dynamic entry, the index of its bootstrap method.
+	 */
+	uint64_t bits;
 	uint8_t tag;
+	uint32_t shortcut; /* set once: the interpreter's summary of an instance field */
+};
+
+/* An attribute table as it is in the class file, from its count on. */
+struct attributes {
+	const uint8_t *bytes;
+	uint32_t size;
 };
 
 struct field {
 	struct class *holder;
 	const char *name;
 	const char *descriptor;
-	void *address;	 /* of a static's value, which has the width of its type */
+	void *address;   /* of a static's value, which has the width of its type */
 	uint32_t offset; /* of an instance field, from the start of the object */
 	uint16_t access;
 	bool is_constant; /* static, final and not written after initialisation (System.out is) */
+	struct attributes attributes;
 };
 
 struct handler {
@@ -111,6 +125,11 @@ struct handler {
 struct line {
 	uint16_t bci, number;
 };
+
+struct thread;
+
+/* A method written in C. The receiver, if there is one, is the first argument. */
+typedef union slot native_function(struct thread *thread, const union slot *arguments);
 
 /*
  * A virtual or interface call goes through the receiver's vtable if vtable_index is not negative,
@@ -132,10 +151,15 @@ struct method {
 	uint16_t argument_slots; /* the receiver included */
 	uint16_t handler_count, line_count;
 	uint8_t intrinsic; /* enum intrinsic */
+	char return_type;  /* the first letter of the result's descriptor, with L for arrays too */
+	uint8_t result_slots;
+	uint8_t variant;         /* tells apart the methods that share one native function */
+	native_function *native; /* or NULL */
+	struct attributes attributes;
 
 	/* The members from here on change, and belong to the adaptive system. */
 	uint8_t summary; /* enum summary: what compiling this method proved about it */
-	uint8_t traps;	 /* enum trap: which assumptions have failed in it */
+	uint8_t traps;   /* enum trap: which assumptions have failed in it */
 	int32_t countdown;
 	struct code *code; /* NULL while it is interpreted */
 	struct profile *profile;
@@ -162,9 +186,11 @@ struct interface_cell {
 	uint32_t selector;
 };
 
-struct class {
+struct class
+{
 	uint8_t state; /* changes */
-	/* The thread's free list that instances come from, or 0 if only the runtime allocates them. */
+	/* The thread's free list that instances come from, or 0 if only the runtime allocates them.
+	 */
 	uint8_t size_class;
 	/*
 	 * S is a subtype of T exactly if S->display[T->depth] == T. For interfaces, arrays of
@@ -179,9 +205,9 @@ struct class {
 	struct class *display[DISPLAY_SIZE];
 	struct class *last_supertype; /* changes */
 	struct class *element;
-	struct object *mirror; /* set once, before the class has instances or runs any code */
+	struct object *mirror;     /* set once, before the class has instances or runs any code */
 	struct class *array_class; /* set once */
-	const char *name;	   /* as in class files: java/lang/String, [I */
+	const char *name;          /* as in class files: java/lang/String, [I */
 	const char *source_file;   /* or NULL */
 	struct class *super;
 	struct class **interfaces; /* the direct ones */
@@ -189,6 +215,14 @@ struct class {
 	struct method *methods;
 	struct field *fields;
 	struct subtypes *subtypes; /* changes, and belongs to the adaptive system */
+	struct loader *loader;
+	struct class *host;         /* of a hidden class: the class that it was made for */
+	const char *origin;         /* the directory or jar that it came from, or NULL */
+	struct thread *initializer; /* changes */
+	struct attributes attributes;
+	char primitive_type; /* the descriptor letter of int.class and its like; else 0 */
+	uintptr_t
+		weak_layout; /* for a weak reference, the collector's description of an instance */
 	/* Changes: chains by selector % INTERFACE_TABLE_SIZE, filled in as calls miss. */
 	const struct interface_cell *interface_table[INTERFACE_TABLE_SIZE];
 	struct method *vtable[];
@@ -207,14 +241,15 @@ struct frame {
 	union slot *locals;
 	union slot *stack;     /* the bottom of the operand stack */
 	struct object *locked; /* what a synchronized method holds */
-	uint32_t bci;	       /* current whenever the frame calls, yields or throws */
+	uint32_t bci;          /* current whenever the frame calls, yields or throws */
 	uint16_t stack_size;   /* in slots; read when the frame is resumed */
 	uint8_t kind;
 };
 
 /* The part of a thread that compiled code reaches through r15. The collector scans it. */
 struct thread_head {
-	/* Yield points call the runtime when the stack pointer is below this; UINTPTR_MAX asks all. */
+	/* Yield points call the runtime when the stack pointer is below this; UINTPTR_MAX asks all.
+	 */
 	uintptr_t stack_limit;
 	struct object *exception; /* pending, or NULL */
 	struct frame *top;
@@ -224,7 +259,7 @@ struct thread_head {
 	void *helper_stub;
 	void *trap_stub;
 	struct thread_head *next; /* in the list of live threads */
-	int32_t tid;		  /* the kernel's */
+	int32_t tid;              /* the kernel's */
 	/* Chained through their first word, and zero otherwise. */
 	void *free_lists[SIZE_CLASSES];
 };

@@ -1,0 +1,49 @@
+/* The collected heap: allocation, identity hashes and weak references, on Boehm's collector. */
+#ifndef VMSTUB_HEAP_H
+#define VMSTUB_HEAP_H
+
+#include "vmstub/runtime/thread.h"
+
+/* The elements of an array, as a C array of the given type. */
+#define ELEMENTS(type, array) ((type *)(void *)(array)->data)
+
+/* header_growth bytes, a multiple of 16, are kept free in front of each object. */
+void heap_start(size_t max_size, size_t header_growth);
+
+/* Decides how instances of class are allocated. Its instance_size is final. */
+void heap_prepare_class(struct class *class);
+
+/*
+ * Allocates a zeroed instance, refilling the thread's free list if need be. Throws
+ * InstantiationError for an abstract class. It does not initialise the class.
+ */
+struct object *new_instance(struct thread *thread, struct class *class);
+
+/* Both throw NegativeArraySizeException or OutOfMemoryError. lengths are ints, outermost first. */
+struct array *new_array(struct thread *thread, struct class *array_class, int32_t length);
+struct array *new_multi_array(struct thread *thread, struct class *array_class, int dimensions,
+			      const union slot *lengths);
+
+/* Returns a byte[] with a copy of the bytes. */
+struct array *new_byte_array(struct thread *thread, const void *bytes, size_t size);
+struct array *new_object_array(struct thread *thread, struct class *element, int32_t length);
+
+/* Returns the width in bytes of an array's elements. */
+size_t element_size(const struct class *array_class);
+
+/* Returns zeroed memory that the collector scans, and frees when nothing points to its start. */
+void *heap_allocate_scanned(size_t size);
+
+int32_t identity_hash(struct thread *thread, struct object *object);
+
+void heap_collect(void);
+size_t heap_max_size(void);
+size_t heap_size(void);
+size_t heap_free_size(void);
+
+/* The references that the collector has cleared, chained through Reference.discovered. */
+void heap_await_cleared_references(void);
+bool heap_has_cleared_references(void);
+struct object *heap_take_cleared_references(void);
+
+#endif
