@@ -17,6 +17,7 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
+#pragma GCC visibility push(default)
 
 /* Errors */
 
@@ -46,7 +47,7 @@ struct core_error {
 #define CORE_MAX_SEGMENTS 1048576
 #define CORE_MAX_THREADS 65536
 #define CORE_MAX_MODULES 16384
-#define CORE_MAX_NOTE_BYTES (UINT64_C(1) << 30)
+#define CORE_MAX_NOTE_BYTES (UINT64_C(1) << 28)
 #define CORE_MAX_UNPACKED_BYTES (UINT64_C(1) << 40)
 #define CORE_MAX_FRAMES 4194304
 
@@ -71,6 +72,9 @@ struct core *core_open(const char *path, const struct core_options *options,
 
 /* The same for a descriptor, which stays the caller's. */
 struct core *core_open_fd(int fd, const struct core_options *options, struct core_error *error);
+
+/* Opens an executable or library as a process of that one module, at the addresses in its file. */
+struct core *core_open_binary(const char *path, struct core_error *error);
 
 /* Frees the core and closes its descriptors. Does nothing for NULL. */
 void core_close(struct core *core);
@@ -105,8 +109,9 @@ struct core_info {
 	uint64_t expected_size; /* what the headers promise */
 	bool truncated;
 	bool notes_lost; /* some or all of the threads and mapped files were cut off or damaged */
-	bool lacks_private_memory; /* coredump_filter (bit 0) kept out the heap and the stacks */
-	bool lacks_elf_headers;    /* coredump_filter (bit 4) kept out the build ids */
+	bool lacks_private_memory;  /* coredump_filter (bit 0) kept out the heap and the stacks */
+	bool lacks_elf_headers;     /* coredump_filter (bit 4) kept out the build ids */
+	const char *packing_damage; /* what was wrong with the compression or archive, or empty */
 };
 
 const struct core_info *core_info(const struct core *core);
@@ -402,12 +407,14 @@ struct core_capture_result {
  * that did not, and then one with the marker over one without. Among equals it is the first to
  * crash, or else the last to end, so wrappers such as sh -c and timeout do not get in the way.
  *
- * While it runs, it passes on to the command the signals that ask the caller to end, and reaps any
- * child of the calling thread. Returns result->written; result is filled in either way.
+ * While it runs, it takes over the signals that would end or stop the caller and passes them on to
+ * the command, so a process runs one capture at a time. Returns result->written; result is filled
+ * in either way.
  */
 bool core_capture(const struct core_capture_options *options, struct core_capture_result *result,
 		  struct core_error *error);
 
+#pragma GCC visibility pop
 #ifdef __cplusplus
 }
 #endif
