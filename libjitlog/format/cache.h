@@ -1,0 +1,87 @@
+/* The inputs of one compilation by key. It lasts no longer than that, in recording and replay. */
+#ifndef JITLOG_CACHE_H
+#define JITLOG_CACHE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Added to a kind, so that no scalar input is ever taken for a pointer to a blob. */
+enum key_space {
+	KEY_BYTES = 1 << 29, /* by address and size */
+	KEY_BLOB = 1 << 30,  /* by address or key alone */
+};
+
+struct key {
+	uint64_t a, b, c;
+	uint32_t kind;
+};
+
+struct cached {
+	uint64_t a, b, c;
+	uint32_t kind;
+	uint32_t state; /* its user's; 0 in a new entry */
+	uint64_t value;
+};
+
+enum {
+	CACHE_FIRST_BITS = 9,
+	CACHE_FIRST_ENTRIES = 1 << (CACHE_FIRST_BITS - 1)
+};
+
+/* Only the index has to be cleared, and entries are touched one after the other. */
+struct cache {
+	uint32_t *index; /* 0, or an entry's number from 1 */
+	struct cached *entries;
+	uint32_t count, capacity;
+	unsigned bits;
+	uint32_t first_index[1 << CACHE_FIRST_BITS];
+	struct cached first_entries[CACHE_FIRST_ENTRIES];
+};
+
+void jl_cache_start(struct cache *cache);
+void jl_cache_free(struct cache *cache);
+
+/* Makes room in a full cache. Entries keep their numbers, but move. */
+bool jl_cache_grow(struct cache *cache);
+
+/* Returns the place in the index that has the key's entry, or else the free one that it would. */
+static inline uint32_t *cache_probe(const struct cache *cache, struct key key)
+{
+	uint64_t hash = (key.a + ((uint64_t)key.kind << 32)) * UINT64_C(0x9e3779b97f4a7c15) +
+			key.b * UINT64_C(0xc2b2ae3d27d4eb4f) + key.c * UINT64_C(0xd6e8feb86659fd93);
+
+	for (size_t at = hash >> (64 - cache->bits);; at = (at + 1) & (cache->capacity * 2 - 1)) {
+		if (!cache->index[at])
+			return &cache->index[at];
+
+		const struct cached *entry = &cache->entries[cache->index[at] - 1];
+
+		if (entry->a == key.a && entry->b == key.b && entry->c == key.c &&
+		    entry->kind == key.kind)
+			return &cache->index[at];
+	}
+}
+
+/* Returns the key's entry, which may be new, or NULL for lack of memory. */
+static inline __attribute__((always_inline)) struct cached *cache_enter(struct cache *cache,
+									struct key key)
+{
+	uint32_t *place = cache_probe(cache, key);
+
+	if (*place)
+		return &cache->entries[*place - 1];
+	if (__builtin_expect(cache->count == cache->capacity, 0)) {
+		if (!jl_cache_grow(cache))
+			return NULL;
+		place = cache_probe(cache, key);
+	}
+
+	struct cached *entry = &cache->entries[cache->count];
+
+	*entry = (struct cached){ key.a, key.b, key.c, key.kind, 0, 0 };
+	*place = ++cache->count;
+	return entry;
+}
+
+#endif
