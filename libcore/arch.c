@@ -16,6 +16,7 @@ static const struct arch arches[] = {
 		.register_count = 16,
 		.sp = 7,
 		.fp = 6,
+		.preserved = 0xf0c8, /* rbx, rbp, rsp and r12 to r15 */
 		.register_names = { "rax", "rdx", "rcx", "rbx", "rsi", "rdi", "rbp", "rsp",
 				    "r8", "r9", "r10", "r11", "r12", "r13", "r14", "r15" },
 		.status = { .words = 27, .pc = 16, .flags = 18,
@@ -30,6 +31,7 @@ static const struct arch arches[] = {
 		.register_count = 32,
 		.sp = 31,
 		.fp = 29,
+		.preserved = 0xbff80000, /* x19 to x29, and sp */
 		.register_names = { "x0", "x1", "x2", "x3", "x4", "x5", "x6", "x7",
 				    "x8", "x9", "x10", "x11", "x12", "x13", "x14", "x15",
 				    "x16", "x17", "x18", "x19", "x20", "x21", "x22", "x23",

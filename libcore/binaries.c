@@ -67,7 +67,7 @@ static bool is_wanted_binary(struct search *search, const struct elf_file *file)
 {
 	struct core *core = search->core;
 	struct module *module = search->module;
-	if (!holds_code(file))
+	if (file->image.header.e_type == ET_REL || !holds_code(file))
 		return false;
 	bool wanted = file->image.header.e_machine == core->arch->machine &&
 		      (search->build_id[0] ? strcmp(search->build_id, file->image.build_id) == 0
@@ -85,9 +85,14 @@ static bool is_wanted_binary(struct search *search, const struct elf_file *file)
 
 static bool is_wanted_debug_file(const struct search *search, struct elf_file *file)
 {
-	if (strcmp(search->build_id, file->image.build_id) != 0 || !map_elf_file(file))
-		return false;
-	if (search->module && !has_dwarf(file))
+	GElf_Shdr header;
+	const Elf_Data *note =
+		search->module ? NULL : elf_file_section(file, ".note.gnu.build-id", &header);
+	if (note)
+		find_build_id(&file->image, cursor_over(note->d_buf, note->d_size),
+			      sizeof(uint32_t));
+	if (strcmp(search->build_id, file->image.build_id) != 0 || !map_elf_file(file) ||
+	    (search->module && !has_dwarf(file)))
 		return false;
 	return search->build_id[0] ||
 	       crc32_z(0, file->mapped, file->slice.size) == search->checksum;
@@ -244,7 +249,8 @@ static bool try_beside(struct search *search, const char *root, const char *bina
 
 static bool try_debug_link(struct search *search, struct elf_file *binary)
 {
-	const Elf_Data *section = elf_file_section(binary, ".gnu_debuglink");
+	GElf_Shdr header;
+	const Elf_Data *section = elf_file_section(binary, ".gnu_debuglink", &header);
 	if (!section)
 		return false;
 	struct cursor link = cursor_over(section->d_buf, section->d_size);
@@ -273,4 +279,23 @@ struct elf_file *module_debug_file(struct core *core, struct module *module)
 	if (try_build_id(&search) || try_debug_link(&search, binary) || try_download(&search))
 		module->debug_file = search.found;
 	return module->debug_file;
+}
+
+struct elf_file *find_shared_debug_file(struct core *core, struct elf_file *user)
+{
+	GElf_Shdr header;
+	const Elf_Data *section = elf_file_section(user, ".gnu_debugaltlink", &header);
+	if (!section)
+		return NULL;
+	struct cursor link = cursor_over(section->d_buf, section->d_size);
+	const char *path = cursor_string(&link);
+	if (link.failed || link.left == 0 || link.left > MAX_BUILD_ID_BYTES)
+		return NULL;
+	char build_id[sizeof user->image.build_id];
+	format_build_id(build_id, link.at, link.left);
+	struct search search = { .core = core, .debug = true, .build_id = build_id };
+	bool found = try_members(&search, base_name(path)) || try_build_id(&search) ||
+		     try_sysroot(&search, path) || try_path(&search, NULL, "%s", path) ||
+		     try_beside(&search, NULL, user->path, path) || try_download(&search);
+	return found ? search.found : NULL;
 }

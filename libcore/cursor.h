@@ -50,6 +50,20 @@ static inline uint32_t cursor_u32(struct cursor *cursor)
 	return cursor_number(cursor, 4);
 }
 
+/* Reads a signed LEB128 number. */
+static inline uint64_t cursor_signed_leb128(struct cursor *cursor)
+{
+	uint64_t value = 0;
+	for (unsigned shift = 7; shift < 64; shift += 7) {
+		uint64_t byte = cursor_number(cursor, 1);
+		value |= (byte & 0x7f) << (shift - 7);
+		if (!(byte & 0x80))
+			return byte & 0x40 ? value | UINT64_MAX << shift : value;
+	}
+	cursor->failed = true;
+	return 0;
+}
+
 /* Reads a terminated string; "" after a failure. */
 static inline const char *cursor_string(struct cursor *cursor)
 {

@@ -55,6 +55,7 @@ struct core {
 	bool modules_listed;
 	struct module *modules;
 	size_t module_count;
+	struct libunwind *libunwind;
 	struct cached_block *cache;
 	const struct core_segment *last_execute_only;
 	bool last_execute_only_blank;

@@ -80,17 +80,16 @@ Elf *map_elf_file(struct elf_file *file)
 	return file->elf;
 }
 
-Elf_Data *elf_file_section(struct elf_file *file, const char *name)
+Elf_Data *elf_file_section(struct elf_file *file, const char *name, GElf_Shdr *header)
 {
 	Elf *elf = map_elf_file(file);
 	size_t names;
 	if (!elf || elf_getshdrstrndx(elf, &names) != 0)
 		return NULL;
 	for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
-		GElf_Shdr header;
-		if (!gelf_getshdr(section, &header) || header.sh_type == SHT_NOBITS)
+		if (!gelf_getshdr(section, header) || header->sh_type == SHT_NOBITS)
 			continue;
-		const char *found = elf_strptr(elf, names, header.sh_name);
+		const char *found = elf_strptr(elf, names, header->sh_name);
 		if (found && strcmp(found, name) == 0) {
 			Elf_Data *data = elf_rawdata(section, NULL);
 			return data && data->d_buf ? data : NULL;
@@ -101,7 +100,9 @@ Elf_Data *elf_file_section(struct elf_file *file, const char *name)
 
 bool has_dwarf(struct elf_file *file)
 {
-	return elf_file_section(file, ".debug_info") || elf_file_section(file, ".zdebug_info");
+	GElf_Shdr header;
+	return elf_file_section(file, ".debug_info", &header) ||
+	       elf_file_section(file, ".zdebug_info", &header);
 }
 
 void close_elf_file(struct elf_file *file)

@@ -56,6 +56,7 @@ struct arch {
 	const char *name;
 	uint16_t machine;
 	unsigned register_count, sp, fp; /* DWARF numbers */
+	uint32_t preserved;              /* a bit for each register that a callee must restore */
 	const char *register_names[CORE_REGISTERS];
 	struct register_layout status;  /* in NT_PRSTATUS */
 	struct register_layout context; /* in a signal frame's mcontext */

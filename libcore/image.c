@@ -1,7 +1,6 @@
 /* The headers of an executable or shared library, read from its file or from the dump. */
 #include "libcore/image.h"
 
-#include "libcore/cursor.h"
 #include "libcore/dump.h"
 
 #include <stdio.h>
@@ -22,7 +21,14 @@ static bool read_origin(const struct origin *origin, uint64_t offset, void *out,
 	       read_exactly(file->fd, file->offset + offset, out, size);
 }
 
-static void find_build_id(struct image *image, struct cursor notes, size_t alignment)
+void format_build_id(char *out, const unsigned char *id, size_t size)
+{
+	out[0] = '\0';
+	for (size_t i = 0; i < size; i++)
+		snprintf(out + 2 * i, 3, "%02x", id[i]);
+}
+
+void find_build_id(struct image *image, struct cursor notes, size_t alignment)
 {
 	size_t total = notes.left;
 	while (!notes.failed) {
@@ -34,8 +40,7 @@ static void find_build_id(struct image *image, struct cursor notes, size_t align
 		const unsigned char *id = cursor_take(&notes, size);
 		if (id && type == NT_GNU_BUILD_ID && size <= MAX_BUILD_ID_BYTES &&
 		    owner_size == sizeof ELF_NOTE_GNU && !memcmp(owner, ELF_NOTE_GNU, owner_size)) {
-			for (size_t i = 0; i < size; i++)
-				snprintf(image->build_id + 2 * i, 3, "%02x", id[i]);
+			format_build_id(image->build_id, id, size);
 			return;
 		}
 		cursor_take(&notes, (notes.left - total) % alignment);
@@ -63,8 +68,13 @@ static bool read_image(struct image *image, const struct origin *origin)
 	const Elf64_Ehdr *header = &image->header;
 	if (!read_origin(origin, 0, &image->header, sizeof *header) ||
 	    memcmp(header->e_ident, ELFMAG, SELFMAG) != 0 ||
-	    header->e_ident[EI_CLASS] != ELFCLASS64 || header->e_ident[EI_DATA] != ELFDATA2LSB ||
-	    (header->e_type != ET_EXEC && header->e_type != ET_DYN) ||
+	    header->e_ident[EI_CLASS] != ELFCLASS64 || header->e_ident[EI_DATA] != ELFDATA2LSB)
+		return false;
+	if (origin->file && header->e_type == ET_REL && header->e_phnum == 0) {
+		*image = (struct image){ .header = *header };
+		return true;
+	}
+	if ((header->e_type != ET_EXEC && header->e_type != ET_DYN) ||
 	    header->e_phentsize != sizeof(Elf64_Phdr) || header->e_phnum > MAX_IMAGE_HEADERS ||
 	    !read_origin(origin, header->e_phoff, image->segments,
 			 header->e_phnum * sizeof(Elf64_Phdr)))

@@ -2,6 +2,7 @@
 #ifndef LIBCORE_IMAGE_H
 #define LIBCORE_IMAGE_H
 
+#include "libcore/cursor.h"
 #include "libcore/support.h"
 
 #include <elf.h>
@@ -22,7 +23,16 @@ struct image {
 	char build_id[2 * MAX_BUILD_ID_BYTES + 1];
 };
 
-/* These return false for anything but a 64-bit little-endian executable or shared library. */
+/* Sets the image's build id, if one is among the notes. */
+void find_build_id(struct image *image, struct cursor notes, size_t alignment);
+
+/* Writes a build id of at most MAX_BUILD_ID_BYTES in hex. */
+void format_build_id(char *out, const unsigned char *id, size_t size);
+
+/*
+ * These return false for anything but a 64-bit little-endian executable or shared library. A file
+ * may also be an object without segments, as the debug files that dwz makes are.
+ */
 bool image_from_file(struct image *image, const struct slice *file);
 bool image_from_dump(struct image *image, struct core *core, uint64_t header_address);
 

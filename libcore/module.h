@@ -32,7 +32,7 @@ struct module {
 
 	/* Loaded on first use, each by the file of its name. */
 	struct symbols *symbols;
-	struct dwarf *dwarf;
+	struct places *places;
 };
 
 /* modules.c */
@@ -66,6 +66,14 @@ void list_modules_from_memory(struct core *core);
 struct elf_file *module_file(struct core *core, struct module *module);
 struct elf_file *module_debug_file(struct core *core, struct module *module);
 
+/* Finds the file in which dwz put what user shares with other debug files. The caller closes it. */
+struct elf_file *find_shared_debug_file(struct core *core, struct elf_file *user);
+
+/* symbols.c and places.c */
+
+void free_symbols(struct symbols *symbols);
+void free_places(struct places *places);
+
 /* elffile.c */
 
 /*
@@ -81,7 +89,7 @@ struct elf_file *adopt_elf_file(struct core *core, struct slice slice, const cha
 Elf *map_elf_file(struct elf_file *file);
 
 /* Returns the bytes of a section as they are stored, or NULL if there are none. */
-Elf_Data *elf_file_section(struct elf_file *file, const char *name);
+Elf_Data *elf_file_section(struct elf_file *file, const char *name, GElf_Shdr *header);
 bool has_dwarf(struct elf_file *file);
 void close_elf_file(struct elf_file *file);
 

@@ -195,6 +195,8 @@ void free_modules(struct core *core)
 {
 	for (size_t i = 0; i < core->module_count; i++) {
 		struct module *module = &core->modules[i];
+		free_symbols(module->symbols);
+		free_places(module->places);
 		close_elf_file(module->file);
 		close_elf_file(module->debug_file);
 	}

@@ -1,6 +1,7 @@
 /* Opens and closes a core, and sums up what it holds. */
 #include "libcore/module.h"
 #include "libcore/unpack.h"
+#include "libcore/unwind.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -160,6 +161,7 @@ void core_close(struct core *core)
 {
 	if (!core)
 		return;
+	free_libunwind(core->libunwind);
 	free_modules(core);
 	elf_end(core->elf);
 	close_if_open(core->fd);

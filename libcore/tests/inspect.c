@@ -121,13 +121,100 @@ static bool search(struct core *core, char **operands)
 			   strlen(operands[0]), print_address, NULL, &error);
 }
 
+static void print_places(struct core *core, uint64_t address)
+{
+	struct core_place places[MAX_PLACES];
+	size_t count = core_places(core, address, places, MAX_PLACES);
+	for (size_t i = 0; i < count; i++) {
+		printf(" %s", places[i].function ?: "?");
+		if (places[i].file)
+			printf(" %s:%u", places[i].file, places[i].line);
+		if (places[i].inlined)
+			printf(" inlined in");
+	}
+	printf("%s", count ? "" : " ?");
+}
+
+static bool places(struct core *core, char **operands)
+{
+	for (; *operands; operands++) {
+		print_places(core, number(*operands));
+		printf("\n");
+	}
+	return true;
+}
+
+static bool symbol(struct core *core, char **operands)
+{
+	struct core_symbol found;
+	if (number(operands[0]) ? core_symbol_at(core, number(operands[0]), &found)
+				: core_symbol_named(core, operands[0], &found))
+		return printf("%s 0x%" PRIx64 " %" PRIu64 " %s\n", found.name, found.address,
+			      found.size, found.module->name);
+	return printf("none\n");
+}
+
+struct backtrace {
+	struct core *core;
+	int tid;
+	uint64_t claimed; /* a page of generated code */
+	enum core_step step;
+};
+
+static enum core_step classify(void *context, uint64_t pc)
+{
+	const struct backtrace *backtrace = context;
+	return pc - backtrace->claimed < 4096 ? backtrace->step : CORE_STEP_UNKNOWN;
+}
+
+static bool print_frame(void *context, const struct core_frame *frame)
+{
+	const struct backtrace *backtrace = context;
+	printf("%d 0x%" PRIx64 " 0x%" PRIx64, backtrace->tid, frame->registers.pc,
+	       frame->registers.sp);
+	print_places(backtrace->core, frame->lookup_pc);
+	printf("%s%s%s", frame->generated ? " generated" : "", frame->guessed ? " guessed" : "",
+	       frame->trampoline ? " trampoline" : "");
+	if (frame->signal.number) {
+		printf(" ");
+		print_signal(&frame->signal);
+	}
+	return printf("\n");
+}
+
+static bool backtrace(struct core *core, char **operands)
+{
+	struct backtrace backtrace = { .core = core };
+	if (operands[0]) {
+		backtrace.claimed = number(operands[0]);
+		backtrace.step = number(operands[1]);
+	}
+	struct core_unwind_options options = { .classify = classify, .context = &backtrace };
+	bool whole = true;
+	for (size_t i = 0; i < core_thread_count(core); i++) {
+		backtrace.tid = core_thread(core, i)->tid;
+		whole &= core_unwind(core, core_thread(core, i), &options, print_frame, &backtrace,
+				     &error);
+	}
+	return whole;
+}
+
+static struct core *open_operand(const char *path, const struct core_options *options)
+{
+	if (getenv("AS_BINARY"))
+		return core_open_binary(path, &error);
+	return strcmp(path, "-") ? core_open(path, options, &error)
+				 : core_open_fd(STDIN_FILENO, options, &error);
+}
+
 static const struct {
 	const char *name;
 	bool (*run)(struct core *core, char **operands);
 } commands[] = {
 	{ "info", info },       { "file", file },       { "registers", registers },
 	{ "modules", modules }, { "read", read_bytes }, { "string", read_string },
-	{ "search", search },
+	{ "search", search },   { "places", places },   { "symbol", symbol },
+	{ "bt", backtrace },
 };
 
 /* Exits as a shell would report the command's end. */
@@ -155,9 +242,7 @@ int main(int argc, char **argv)
 	for (size_t i = 0; argc > 2 && i < sizeof commands / sizeof *commands; i++) {
 		if (strcmp(argv[1], commands[i].name) != 0)
 			continue;
-		struct core *core = strcmp(argv[2], "-")
-					    ? core_open(argv[2], &options, &error)
-					    : core_open_fd(STDIN_FILENO, &options, &error);
+		struct core *core = open_operand(argv[2], &options);
 		bool ok = core && commands[i].run(core, argv + 3);
 		core_close(core);
 		return ok ? 0 : complain();

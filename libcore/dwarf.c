@@ -1,0 +1,495 @@
+/* Wraps libdwarf, and is the only file that calls it. */
+#include "libcore/dwarf.h"
+
+#include "libcore/sections.h"
+
+#include <libdwarf/dwarf.h>
+#include <libdwarf/libdwarf.h>
+#include <stdlib.h>
+
+#define MAX_DEPTH 200
+#define MAX_ORIGINS 8
+#define RULE_COLUMNS 128 /* tables also have rules for vector registers */
+
+/* libdwarf is shown only these. It reads the first two a unit at a time. */
+static const char *const section_names[] = {
+	".debug_info",        ".debug_line",     ".debug_aranges",  ".debug_abbrev",
+	".debug_str",         ".debug_line_str", ".debug_addr",     ".debug_ranges",
+	".debug_str_offsets", ".debug_frame",    ".debug_rnglists", ".eh_frame",
+};
+
+enum {
+	INFO_SECTION,
+	LINE_SECTION,
+	ARANGES_SECTION,
+};
+
+struct frame_table {
+	bool loaded;
+	Dwarf_Cie *common;
+	Dwarf_Fde *entries;
+	Dwarf_Signed common_count, entry_count;
+};
+
+struct dwarf {
+	Dwarf_Debug debug;
+	Dwarf_Error error; /* never read: without a place for it, libdwarf would abort */
+	Dwarf_Obj_Access_Interface access;
+	struct section sections[COUNT_OF(section_names)];
+	struct dwarf *shared;
+	struct frame_table frames[2]; /* .eh_frame and .debug_frame */
+};
+
+/* Calls a function of libdwarf, which all take an error last, and returns whether it succeeded. */
+#define ASK(dwarf, function, ...) (function(__VA_ARGS__, &(dwarf)->error) == DW_DLV_OK)
+
+/* libdwarf skips section 0, as ELF does. */
+static int describe_section(void *object, Dwarf_Half index, Dwarf_Obj_Access_Section *out,
+			    int *error __attribute__((unused)))
+{
+	const struct section *section =
+		index ? &((struct dwarf *)object)->sections[index - 1] : NULL;
+	*out = (Dwarf_Obj_Access_Section){ .name = "" };
+	if (section && section->size)
+		*out = (Dwarf_Obj_Access_Section){ .addr = section->address,
+						   .type = SHT_PROGBITS,
+						   .size = section->size,
+						   .name = section->name };
+	return DW_DLV_OK;
+}
+
+static int load_section(void *object, Dwarf_Half index, Dwarf_Small **bytes,
+			int *error __attribute__((unused)))
+{
+	struct section *section = &((struct dwarf *)object)->sections[index - 1];
+	*bytes = section_load(section, index - 1 <= LINE_SECTION ? 0 : section->size);
+	return *bytes ? DW_DLV_OK : DW_DLV_NO_ENTRY;
+}
+
+static Dwarf_Endianness byte_order(void *object __attribute__((unused)))
+{
+	return DW_OBJECT_LSB;
+}
+
+static Dwarf_Small word_size(void *object __attribute__((unused)))
+{
+	return sizeof(uint64_t);
+}
+
+static Dwarf_Unsigned section_count(void *object __attribute__((unused)))
+{
+	return COUNT_OF(section_names) + 1;
+}
+
+struct dwarf *open_dwarf(struct elf_file *file, struct dwarf *shared)
+{
+	static const Dwarf_Obj_Access_Methods methods = {
+		describe_section, byte_order,   word_size, word_size,
+		section_count,    load_section, NULL,
+	};
+	struct dwarf *dwarf = file ? calloc(1, sizeof *dwarf) : NULL;
+	if (!dwarf)
+		return NULL;
+	for (size_t i = 0; i < COUNT_OF(section_names); i++)
+		if (!section_open(&dwarf->sections[i], file, section_names[i]))
+			dwarf->sections[i] = (struct section){ 0 };
+	dwarf->access = (Dwarf_Obj_Access_Interface){ dwarf, &methods };
+	if (!ASK(dwarf, dwarf_object_init_b, &dwarf->access, NULL, NULL, DW_GROUPNUMBER_BASE,
+		 &dwarf->debug)) {
+		if (dwarf->error)
+			dwarf_dealloc(NULL, dwarf->error, DW_DLA_ERROR);
+		dwarf->debug = NULL;
+		close_dwarf(dwarf);
+		return NULL;
+	}
+	dwarf_set_frame_rule_table_size(dwarf->debug, RULE_COLUMNS);
+	dwarf_set_frame_rule_initial_value(dwarf->debug, DW_FRAME_SAME_VAL);
+	dwarf_set_frame_cfa_value(dwarf->debug, DW_FRAME_CFA_COL3);
+	if (shared && ASK(dwarf, dwarf_set_tied_dbg, dwarf->debug, shared->debug))
+		dwarf->shared = shared;
+	return dwarf;
+}
+
+void close_dwarf(struct dwarf *dwarf)
+{
+	if (!dwarf)
+		return;
+	for (struct frame_table *table = dwarf->frames; table < dwarf->frames + 2; table++)
+		if (table->entries)
+			dwarf_fde_cie_list_dealloc(dwarf->debug, table->common, table->common_count,
+						   table->entries, table->entry_count);
+	if (dwarf->debug)
+		dwarf_object_finish(dwarf->debug, &dwarf->error);
+	for (size_t i = 0; i < COUNT_OF(section_names); i++)
+		section_close(&dwarf->sections[i]);
+	free(dwarf);
+}
+
+static Dwarf_Die entry_at(struct dwarf *dwarf, uint64_t offset)
+{
+	Dwarf_Die entry;
+	section_load_unit(&dwarf->sections[INFO_SECTION], offset);
+	return ASK(dwarf, dwarf_offdie_b, dwarf->debug, offset, true, &entry) ? entry : NULL;
+}
+
+/* Reads a constant, an index or a reference, and returns its form, or 0. */
+static Dwarf_Half read_number(struct dwarf *dwarf, Dwarf_Die entry, Dwarf_Half name,
+			      Dwarf_Unsigned *value)
+{
+	Dwarf_Attribute attribute;
+	Dwarf_Half form = 0;
+	*value = 0;
+	if (!ASK(dwarf, dwarf_attr, entry, name, &attribute))
+		return 0;
+	bool is_reference = name == DW_AT_abstract_origin || name == DW_AT_specification;
+	if (!ASK(dwarf, dwarf_whatform, attribute, &form) ||
+	    !(is_reference || form == DW_FORM_sec_offset
+		      ? ASK(dwarf, dwarf_global_formref, attribute, value)
+		      : ASK(dwarf, dwarf_formudata, attribute, value)))
+		form = 0;
+	dwarf_dealloc_attribute(attribute);
+	return form;
+}
+
+/* The linker leaves the code that it discarded at address 0. */
+static void add_scope(struct scopes *scopes, struct scope scope, uint64_t start, uint64_t end)
+{
+	struct scope *added = start && start < end ? APPEND(scopes->items, scopes->count) : NULL;
+	scope.start = start;
+	scope.end = end;
+	if (added)
+		*added = scope;
+}
+
+/* A walk over one unit. */
+struct walk {
+	struct dwarf *dwarf;
+	struct scopes *scopes;
+	Dwarf_Addr base;
+	Dwarf_Off last; /* entries only ever follow each other, unless they are damaged */
+};
+
+static void add_old_ranges(const struct walk *walk, Dwarf_Die entry, Dwarf_Off offset,
+			   struct scope scope)
+{
+	struct dwarf *dwarf = walk->dwarf;
+	Dwarf_Ranges *ranges;
+	Dwarf_Signed count;
+	Dwarf_Unsigned size;
+	if (!ASK(dwarf, dwarf_get_ranges_b, dwarf->debug, offset, entry, &offset, &ranges, &count,
+		 &size))
+		return;
+	uint64_t base = walk->base;
+	for (const Dwarf_Ranges *range = ranges; range < ranges + count; range++) {
+		if (range->dwr_type == DW_RANGES_ADDRESS_SELECTION)
+			base = range->dwr_addr2;
+		else if (range->dwr_type == DW_RANGES_ENTRY)
+			add_scope(walk->scopes, scope, base + range->dwr_addr1,
+				  base + range->dwr_addr2);
+	}
+	dwarf_ranges_dealloc(dwarf->debug, ranges, count);
+}
+
+static void add_range_list(const struct walk *walk, Dwarf_Die entry, Dwarf_Half form,
+			   Dwarf_Unsigned value, struct scope scope)
+{
+	struct dwarf *dwarf = walk->dwarf;
+	Dwarf_Attribute attribute;
+	Dwarf_Rnglists_Head list;
+	Dwarf_Unsigned count, offset;
+	if (!ASK(dwarf, dwarf_attr, entry, DW_AT_ranges, &attribute))
+		return;
+	bool found = ASK(dwarf, dwarf_rnglists_get_rle_head, attribute, form, value, &list, &count,
+			 &offset);
+	dwarf_dealloc_attribute(attribute);
+	for (Dwarf_Unsigned i = 0; found && i < count; i++) {
+		unsigned size, kind;
+		Dwarf_Unsigned raw_start, raw_end, start, end;
+		Dwarf_Bool unresolved = false;
+		if (ASK(dwarf, dwarf_get_rnglists_entry_fields_a, list, i, &size, &kind, &raw_start,
+			&raw_end, &unresolved, &start, &end) &&
+		    !unresolved && kind != DW_RLE_end_of_list && kind != DW_RLE_base_address &&
+		    kind != DW_RLE_base_addressx)
+			add_scope(walk->scopes, scope, start, end);
+	}
+	if (found)
+		dwarf_dealloc_rnglists_head(list);
+}
+
+/* Adds a scope for each range of code that an entry covers. */
+static void add_ranges(const struct walk *walk, Dwarf_Die entry, struct scope scope)
+{
+	struct dwarf *dwarf = walk->dwarf;
+	Dwarf_Addr low, high;
+	Dwarf_Unsigned value;
+	Dwarf_Half version, offset_size, form = read_number(dwarf, entry, DW_AT_ranges, &value);
+	enum Dwarf_Form_Class class;
+	if (form && dwarf_get_version_of_die(entry, &version, &offset_size) == DW_DLV_OK) {
+		if (version >= 5)
+			add_range_list(walk, entry, form, value, scope);
+		else
+			add_old_ranges(walk, entry, value, scope);
+	} else if (ASK(dwarf, dwarf_lowpc, entry, &low) &&
+		   ASK(dwarf, dwarf_highpc_b, entry, &high, &form, &class)) {
+		add_scope(walk->scopes, scope, low,
+			  class == DW_FORM_CLASS_CONSTANT ? low + high : high);
+	}
+}
+
+static struct walk start_walk(struct dwarf *dwarf, Dwarf_Die unit, struct scopes *scopes)
+{
+	struct walk walk = { .dwarf = dwarf, .scopes = scopes };
+	if (!ASK(dwarf, dwarf_lowpc, unit, &walk.base))
+		walk.base = 0;
+	return walk;
+}
+
+/* libdwarf's own reader of this index looks into every unit, which would decompress them all. */
+void list_indexed_units(struct dwarf *dwarf, struct scopes *units)
+{
+	struct section *section = &dwarf->sections[ARANGES_SECTION];
+	const unsigned char *bytes = section_load(section, section->size);
+	struct cursor index = cursor_over(bytes, section->ready);
+	while (bytes && index.left) {
+		uint32_t length = cursor_u32(&index);
+		struct cursor set = cursor_over(cursor_take(&index, length), length);
+		if (index.failed)
+			return;
+		cursor_number(&set, 2); /* the version */
+		struct scope unit = { .entry = cursor_u32(&set) };
+		if (cursor_number(&set, 2) !=
+		    sizeof(uint64_t)) /* the sizes of address and segment */
+			return;
+		cursor_u32(&set); /* padding */
+		while (set.left >= 2 * sizeof(uint64_t) && !set.failed) {
+			uint64_t start = cursor_u64(&set);
+			add_scope(units, unit, start, start + cursor_u64(&set));
+		}
+	}
+}
+
+/* Returns the first entry of the unit whose header is at offset, or NULL. */
+static Dwarf_Die unit_at(struct dwarf *dwarf, uint64_t header)
+{
+	Dwarf_Off offset;
+	section_load_unit(&dwarf->sections[INFO_SECTION], header);
+	return ASK(dwarf, dwarf_get_cu_die_offset_given_cu_header_offset_b, dwarf->debug, header,
+		   true, &offset)
+		       ? entry_at(dwarf, offset)
+		       : NULL;
+}
+
+void list_all_units(struct dwarf *dwarf, struct scopes *units)
+{
+	Dwarf_Die unit;
+	for (Dwarf_Off header = 0, size; (unit = unit_at(dwarf, header)); header += size) {
+		struct walk walk = start_walk(dwarf, unit, units);
+		add_ranges(&walk, unit, (struct scope){ .entry = header });
+		Dwarf_Off start;
+		bool measured = ASK(dwarf, dwarf_die_CU_offset_range, unit, &start, &size);
+		dwarf_dealloc_die(unit);
+		if (!measured || header + size <= header)
+			break;
+	}
+}
+
+static void add_function(const struct walk *walk, Dwarf_Die entry, unsigned depth, bool inlined)
+{
+	Dwarf_Unsigned file = 0, line = 0;
+	if (inlined) {
+		read_number(walk->dwarf, entry, DW_AT_call_file, &file);
+		read_number(walk->dwarf, entry, DW_AT_call_line, &line);
+	}
+	add_ranges(walk, entry,
+		   (struct scope){ .entry = walk->last,
+				   .depth = depth,
+				   .inlined = inlined,
+				   .call_file = file,
+				   .call_line = line });
+}
+
+static void add_children(struct walk *walk, Dwarf_Die parent, unsigned depth)
+{
+	struct dwarf *dwarf = walk->dwarf;
+	Dwarf_Die entry, next;
+	bool more = depth < MAX_DEPTH && ASK(dwarf, dwarf_child, parent, &entry);
+	for (; more; entry = next) {
+		Dwarf_Half tag;
+		Dwarf_Off offset;
+		more = ASK(dwarf, dwarf_tag, entry, &tag) &&
+		       ASK(dwarf, dwarf_dieoffset, entry, &offset) && offset > walk->last;
+		if (more) {
+			walk->last = offset;
+			if (tag == DW_TAG_subprogram || tag == DW_TAG_inlined_subroutine)
+				add_function(walk, entry, depth, tag == DW_TAG_inlined_subroutine);
+			/* In C++ a function can be defined inside a type that is inside another. */
+			bool is_plain_type = tag == DW_TAG_structure_type && depth == 0;
+			if (!is_plain_type && tag != DW_TAG_enumeration_type &&
+			    tag != DW_TAG_subroutine_type)
+				add_children(walk, entry, depth + 1);
+		}
+		next = NULL;
+		more = more && ASK(dwarf, dwarf_siblingof_b, dwarf->debug, entry, true, &next);
+		dwarf_dealloc_die(entry);
+	}
+}
+
+static void read_files(struct dwarf *dwarf, Dwarf_Die entry, bool from_zero, struct pool *pool,
+		       struct unit *unit)
+{
+	char **names;
+	Dwarf_Signed count;
+	if (!ASK(dwarf, dwarf_srcfiles, entry, &names, &count))
+		return;
+	unit->files = calloc(count + 1, sizeof *unit->files);
+	unit->file_count = unit->files ? count + 1 : 0;
+	for (Dwarf_Signed i = 0; i < count; i++) {
+		if (unit->files)
+			unit->files[i + !from_zero] = pool_text(pool, names[i], SIZE_MAX);
+		dwarf_dealloc(dwarf->debug, names[i], DW_DLA_STRING);
+	}
+	dwarf_dealloc(dwarf->debug, names, DW_DLA_LIST);
+}
+
+/* Turns rows into ranges: each row holds until the next one's address. */
+static void add_lines(struct dwarf *dwarf, Dwarf_Line *rows, Dwarf_Signed count, struct unit *unit)
+{
+	struct line open = { 0 };
+	bool discarded = false, in_sequence = false;
+	for (Dwarf_Signed i = 0; i < count; i++) {
+		Dwarf_Addr address;
+		Dwarf_Unsigned file, number;
+		Dwarf_Bool last;
+		if (!ASK(dwarf, dwarf_lineaddr, rows[i], &address) ||
+		    !ASK(dwarf, dwarf_lineno, rows[i], &number) ||
+		    !ASK(dwarf, dwarf_line_srcfileno, rows[i], &file) ||
+		    !ASK(dwarf, dwarf_lineendsequence, rows[i], &last))
+			return;
+		if (!in_sequence)
+			discarded = address == 0;
+		open.end = address;
+		struct line *added = in_sequence && !discarded && open.start < open.end
+					     ? APPEND(unit->lines, unit->line_count)
+					     : NULL;
+		if (added)
+			*added = open;
+		open = (struct line){ .start = address, .file = file, .number = number };
+		in_sequence = !last;
+	}
+}
+
+static void read_lines(struct dwarf *dwarf, Dwarf_Die entry, struct pool *pool, struct unit *unit)
+{
+	Dwarf_Unsigned offset, version;
+	Dwarf_Small table_count;
+	Dwarf_Line_Context context;
+	if (!read_number(dwarf, entry, DW_AT_stmt_list, &offset))
+		return;
+	section_load_unit(&dwarf->sections[LINE_SECTION], offset);
+	if (!ASK(dwarf, dwarf_srclines_b, entry, &version, &table_count, &context))
+		return;
+	Dwarf_Line *rows;
+	Dwarf_Signed count;
+	if (ASK(dwarf, dwarf_srclines_from_linecontext, context, &rows, &count))
+		add_lines(dwarf, rows, count, unit);
+	dwarf_srclines_dealloc_b(context);
+	read_files(dwarf, entry, version >= 5, pool, unit);
+}
+
+void read_unit(struct dwarf *dwarf, uint64_t header, struct pool *pool, struct unit *unit)
+{
+	Dwarf_Die entry = unit_at(dwarf, header);
+	if (!entry)
+		return;
+	struct walk walk = start_walk(dwarf, entry, &unit->scopes);
+	add_children(&walk, entry, 0);
+	read_lines(dwarf, entry, pool, unit);
+	dwarf_dealloc_die(entry);
+}
+
+const char *entry_name(struct dwarf *dwarf, uint64_t offset)
+{
+	for (int step = 0; dwarf && step < MAX_ORIGINS; step++) {
+		Dwarf_Die entry = entry_at(dwarf, offset);
+		if (!entry)
+			break;
+		char *name;
+		Dwarf_Unsigned origin = 0;
+		bool named = ASK(dwarf, dwarf_diename, entry, &name);
+		Dwarf_Half form =
+			named ? 0 : read_number(dwarf, entry, DW_AT_abstract_origin, &origin);
+		if (!named && !form)
+			form = read_number(dwarf, entry, DW_AT_specification, &origin);
+		dwarf_dealloc_die(entry);
+		if (!form)
+			return named ? name : NULL;
+		if (form == DW_FORM_GNU_ref_alt)
+			dwarf = dwarf->shared;
+		offset = origin;
+	}
+	return NULL;
+}
+
+static Dwarf_Fde find_frame_entry(struct dwarf *dwarf, uint64_t address)
+{
+	for (struct frame_table *table = dwarf->frames; table < dwarf->frames + 2; table++) {
+		__auto_type load =
+			table == dwarf->frames ? dwarf_get_fde_list_eh : dwarf_get_fde_list;
+		if (!table->loaded &&
+		    !ASK(dwarf, load, dwarf->debug, &table->common, &table->common_count,
+			 &table->entries, &table->entry_count))
+			table->entries = NULL;
+		table->loaded = true;
+		Dwarf_Fde entry;
+		Dwarf_Addr low, high;
+		if (table->entries &&
+		    ASK(dwarf, dwarf_get_fde_at_pc, table->entries, address, &entry, &low, &high))
+			return entry;
+	}
+	return NULL;
+}
+
+static struct rule translate_rule(const Dwarf_Regtable_Entry3 *given)
+{
+	struct rule rule = { .base = given->dw_regnum, .offset = given->dw_offset_or_block_len };
+	if (given->dw_value_type == DW_EXPR_EXPRESSION ||
+	    given->dw_value_type == DW_EXPR_VAL_EXPRESSION) {
+		rule.kind = given->dw_value_type == DW_EXPR_EXPRESSION ? RULE_AT_EXPRESSION
+								       : RULE_IS_EXPRESSION;
+		rule.expression =
+			cursor_over(given->dw_block_ptr, given->dw_block_ptr ? rule.offset : 0);
+	} else if (rule.base == DW_FRAME_SAME_VAL) {
+		rule.kind = RULE_SAME;
+	} else if (rule.base == DW_FRAME_UNDEFINED_VAL) {
+		rule.kind = RULE_UNDEFINED;
+	} else if (rule.base == DW_FRAME_CFA_COL3) {
+		rule.kind = given->dw_value_type == DW_EXPR_VAL_OFFSET ? RULE_IS_OFFSET
+								       : RULE_AT_OFFSET;
+	} else {
+		rule.kind = RULE_REGISTER;
+		rule.offset = given->dw_offset_relevant ? rule.offset : 0;
+	}
+	return rule;
+}
+
+bool find_frame_rules(struct dwarf *dwarf, uint64_t address, struct frame_rules *rules)
+{
+	Dwarf_Fde entry = dwarf ? find_frame_entry(dwarf, address) : NULL;
+	Dwarf_Regtable_Entry3 columns[RULE_COLUMNS];
+	Dwarf_Regtable3 table = { .rt3_reg_table_size = RULE_COLUMNS, .rt3_rules = columns };
+	Dwarf_Addr row;
+	Dwarf_Cie common;
+	Dwarf_Unsigned size;
+	Dwarf_Half return_column;
+	if (!entry || !ASK(dwarf, dwarf_get_fde_info_for_all_regs3, entry, address, &table, &row) ||
+	    !ASK(dwarf, dwarf_get_cie_of_fde, entry, &common) ||
+	    !ASK(dwarf, dwarf_get_cie_info_b, common, &size, NULL, NULL, NULL, NULL, &return_column,
+		 NULL, NULL, NULL) ||
+	    return_column >= CORE_REGISTERS)
+		return false;
+	rules->frame_address = translate_rule(&table.rt3_cfa_rule);
+	rules->return_column = return_column;
+	for (size_t i = 0; i < CORE_REGISTERS; i++)
+		rules->columns[i] = translate_rule(&columns[i]);
+	return true;
+}

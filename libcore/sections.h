@@ -1,0 +1,35 @@
+/* The debug sections of an ELF file, decompressed only as far as they are read. */
+#ifndef LIBCORE_SECTIONS_H
+#define LIBCORE_SECTIONS_H
+
+#include "libcore/cursor.h"
+#include "libcore/module.h"
+#include "libcore/stream.h"
+
+struct section {
+	const char *name;
+	uint64_t address;
+	uint64_t size;        /* once decompressed */
+	unsigned char *bytes; /* all size of them, but zeros past ready */
+	uint64_t ready;
+	uint64_t units_end; /* of the whole units that are ready */
+
+	/* For a compressed section. */
+	struct cursor packed;
+	bool is_zstd;
+	struct stream input;
+	struct inflater *inflater;
+	struct unarchiver *unarchiver;
+};
+
+/* Finds a section by its name, or that of its old compressed form. Returns whether there is one. */
+bool section_open(struct section *section, struct elf_file *file, const char *name);
+
+/* Makes the bytes before end ready, and returns the section's first, or NULL. */
+unsigned char *section_load(struct section *section, uint64_t end);
+
+/* In a section of units that each begin with their length, makes the one at offset ready. */
+void section_load_unit(struct section *section, uint64_t offset);
+void section_close(struct section *section);
+
+#endif

@@ -1,0 +1,130 @@
+/* Walks a thread's stack, choosing for each frame the best way to its caller. */
+#include "libcore/unwind.h"
+
+#include <inttypes.h>
+
+#define AARCH64_ADDRESS_BITS 48
+/* Only a signal frame may lead to a lower stack, and a real thread has few stacks. */
+#define MAX_STACK_SWITCHES 16
+
+struct unwinder {
+	struct core *core;
+	struct position position;
+	struct core_frame frame;
+	enum core_step told;
+	unsigned stack_switches;
+};
+
+void set_register(const struct core *core, struct core_registers *registers, unsigned number,
+		  uint64_t value)
+{
+	registers->general[number] = value;
+	registers->known |= 1U << number;
+	if (number == core->arch->sp)
+		registers->sp = value;
+	if (number == core->arch->fp)
+		registers->fp = value;
+}
+
+uint64_t plain_address(const struct core *core, uint64_t address)
+{
+	if (core->arch->id != CORE_AARCH64)
+		return address;
+	return address & ~(core->pointer_authentication_mask ?: UINT64_MAX << AARCH64_ADDRESS_BITS);
+}
+
+enum outcome step_by_tables(struct core *core, const struct position *from, struct position *to)
+{
+	struct module *module = module_owning(core, lookup_pc(from));
+	if (!module)
+		return NO_TABLES;
+	enum outcome outcome = step_by_libunwind(core, module, from, to);
+	if (outcome == NO_TABLES)
+		outcome = step_by_rules(core, module, from, to);
+	/* Only a function that has not yet called another can be without a frame. */
+	if (outcome == STEPPED &&
+	    to->registers.sp < add_saturating(from->registers.sp, !from->interrupted))
+		return STEP_FAILED;
+	return outcome;
+}
+
+static void describe_frame(struct unwinder *unwinder, const struct core_unwind_options *options)
+{
+	const struct position *position = &unwinder->position;
+	struct core_frame *frame = &unwinder->frame;
+	frame->registers = position->registers;
+	frame->interrupted = position->interrupted;
+	frame->trampoline = is_trampoline(unwinder->core, position);
+	frame->lookup_pc = frame->trampoline ? position->registers.pc : lookup_pc(position);
+	frame->module = core_module_at(unwinder->core, frame->lookup_pc);
+	unwinder->told = options && options->classify
+				 ? options->classify(options->context, frame->lookup_pc)
+				 : CORE_STEP_UNKNOWN;
+	frame->generated = unwinder->told != CORE_STEP_UNKNOWN;
+}
+
+/* Moves to the caller, and leaves in the frame what only this step knows about it. */
+static enum outcome step(struct unwinder *unwinder)
+{
+	struct core *core = unwinder->core;
+	const struct position *from = &unwinder->position;
+	struct position to = { 0 };
+	struct core_frame next = { 0 };
+	if (unwinder->frame.trampoline) {
+		if (!step_out_of_signal(core, from, &to, &next.signal) ||
+		    (to.registers.sp <= from->registers.sp &&
+		     ++unwinder->stack_switches > MAX_STACK_SWITCHES))
+			return STEP_FAILED;
+	} else {
+		enum outcome outcome =
+			unwinder->frame.generated ? NO_TABLES : step_by_tables(core, from, &to);
+		if (outcome == OUTERMOST || outcome == RETURNS_TO_ZERO)
+			return OUTERMOST;
+		if (outcome != STEPPED &&
+		    !step_without_tables(core, unwinder->told, from, &to, &next.guessed))
+			return STEP_FAILED;
+	}
+	unwinder->position = to;
+	unwinder->frame = next;
+	return STEPPED;
+}
+
+static bool explain_loss(const struct unwinder *unwinder, struct core_error *error)
+{
+	const struct core_frame *frame = &unwinder->frame;
+	struct core_range range;
+	if (core_range_at(unwinder->core, frame->registers.sp, &range) && !range.present) {
+		uint64_t word;
+		return core_read(unwinder->core, frame->registers.sp, &word, sizeof word, error);
+	}
+	if (frame->module && !module_file(unwinder->core, module_of(frame->module))) {
+		fail(error, CORE_ABSENT, "the caller of 0x%" PRIx64 " cannot be found without %s",
+		     frame->registers.pc, frame->module->path);
+		return advise(error, "supply the matching binary");
+	}
+	return fail(error, CORE_DAMAGED,
+		    "no caller of 0x%" PRIx64 " was found on the stack at 0x%" PRIx64,
+		    frame->registers.pc, frame->registers.sp);
+}
+
+bool core_unwind(struct core *core, const struct core_thread *thread,
+		 const struct core_unwind_options *options,
+		 bool (*visit)(void *context, const struct core_frame *frame), void *context,
+		 struct core_error *error)
+{
+	struct unwinder unwinder = {
+		.core = core,
+		.position = { .registers = thread->registers, .interrupted = true },
+		.frame = { .signal = thread->signal },
+	};
+	for (size_t count = 0; count < CORE_MAX_FRAMES; count++) {
+		describe_frame(&unwinder, options);
+		if (!visit(context, &unwinder.frame))
+			return true;
+		enum outcome outcome = step(&unwinder);
+		if (outcome != STEPPED)
+			return outcome == OUTERMOST || explain_loss(&unwinder, error);
+	}
+	return fail(error, CORE_LIMIT, "the stack has more frames than the limit of %d",
+		    CORE_MAX_FRAMES);
+}
