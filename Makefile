@@ -31,7 +31,8 @@ INSTALL_TOOLS :=	# phony goals
 INSTALL_RUNTIME :=
 PACKAGES_tools := build-essential pkg-config
 PACKAGES_runtime :=
-PACKAGES_test := bats jq gdb libcmocka-dev clang clang-format clang-tidy shellcheck mandoc git
+PACKAGES_test := bats jq gdb libcmocka-dev clang libclang-rt-dev
+PACKAGES_lint := clang clang-format clang-tidy shellcheck mandoc libcmocka-dev
 PACKAGES_bench := jq
 
 .DEFAULT_GOAL := all
@@ -40,16 +41,30 @@ PACKAGES_bench := jq
 
 include $(wildcard libjitlog/build.mk libcore/build.mk replayc/build.mk vmstub/build.mk \
 	testdata/build.mk)
+include .ci/deps.mk .ci/lint.mk
 
 $(BUILD)/obj/%.o: %.c | $(GENERATED)
 	@echo "  CC    $<"
 	@$(COMPILE)
 
-.PHONY: all tools clean
+.PHONY: all tools test test-programs bench install install-tools clean
 all: $(TOOLS) $(RUNTIME)
 tools: $(TOOLS)
+test-programs: all $(UNIT_TESTS) $(TEST_NEEDS)
+
+# TESTS names bats files or unit tests to run, in place of all.
+test: test-programs
+	@$(MAKE) SANITIZE=1 CFLAGS='-O1 -g1' BUILD=$(BUILD)/sanitized test-programs
+	@.ci/run-tests $(JOBS) $(abspath $(BUILD)) \
+		$(or $(TESTS),$(shell ls -S */tests/*.bats) $(UNIT_TESTS:$(BUILD)/%=%))
+
+bench: all $(BENCH_NEEDS)
+	@for script in $(BENCHMARKS); do BUILD=$(abspath $(BUILD)) $$script || exit; echo; done
+
+install: $(INSTALL_TOOLS) $(INSTALL_RUNTIME)
+install-tools: $(INSTALL_TOOLS)
 
 clean:
 	rm -rf $(BUILD)
 
--include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
+-include $(shell find $(BUILD)/obj $(BUILD)/lint -name '*.d' 2>/dev/null)
