@@ -1,71 +1,51 @@
-/* The adaptive system without a compiler: every method stays interpreted. */
-#include "vmstub/adaptive/adaptive.h"
-
+/* Starts and stops the adaptive system, and prepares threads and classes for compiled code. */
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-int adaptive_parse_option(char **arguments)
-{
-	return strcmp(arguments[0], "--interpret") == 0;
-}
-void adaptive_print_options(FILE *out)
-{
-	fputs("  --interpret    no JIT\n", out);
-}
+#include "vmstub/adaptive/records.h"
+#include "vmstub/runtime/classes.h"
+
+pthread_mutex_t adaptive_lock = PTHREAD_MUTEX_INITIALIZER;
+
 bool adaptive_start(struct thread_head **threads)
 {
-	return threads != NULL;
-}
-bool adaptive_wants_no_main(void)
-{
+	settings.environment.threads = threads;
+	if (!read_environment_rules() || !open_statistics())
+		return false;
+	start_recording();
+	if (settings.interprets_only)
+		return true;
+	if (code_cache_start() && start_compiler() && (settings.threshold || start_sampler()))
+		return true;
+	fprintf(stderr, "vmstub: cannot start the compiler: %s; --interpret runs without it\n",
+		strerror(errno));
 	return false;
 }
-bool adaptive_run_instead_of_main(struct thread *thread)
-{
-	(void)thread;
-	return false;
-}
+
 void adaptive_finish(void)
 {
+	stop_compiler();
+	write_statistics();
 }
+
 void adaptive_thread_started(struct thread_head *thread)
 {
-	(void)thread;
+	thread->helper_stub = (void *)helper_stub;
+	thread->trap_stub = (void *)trap_stub;
 }
+
 void adaptive_class_loaded(struct class *class)
 {
-	(void)class;
-}
-void adaptive_yielded(struct thread *thread)
-{
-	(void)thread;
-}
-void adaptive_method_is_warm(struct thread *thread, struct method *method)
-{
-	(void)thread;
-	method->countdown = INT32_MAX;
-}
-bool adaptive_loop_is_warm(struct thread *thread, struct frame *frame, union slot *result)
-{
-	(void)result;
-	adaptive_method_is_warm(thread, frame->method);
-	return false;
-}
-void adaptive_exception_caught(struct method *method)
-{
-	(void)method;
-}
-union slot compiled_call(struct thread *thread, struct method *method, const union slot *arguments)
-{
-	(void)thread;
-	(void)method;
-	(void)arguments;
-	abort();
-}
-bool compiled_walk(const struct frame *frame, frame_visitor *visit, void *context)
-{
-	(void)frame;
-	(void)visit;
-	(void)context;
-	abort();
+	class->subtypes = arena_take(&class->loader->arena,
+				     (class->method_count + 1U) * sizeof(struct method_record));
+	for (unsigned i = 0; i < class->method_count; i++) {
+		class->methods[i].entry = (void *)interpreter_entry;
+		class->methods[i].countdown = first_countdown();
+	}
+	if (settings.interprets_only)
+		return;
+	if (class->loader == boot_loader)
+		jit_mark_intrinsics(class);
+	add_to_hierarchy(class);
 }

@@ -1,6 +1,64 @@
-# Links the runtime with the adaptive system.
-RUNTIME += $(BUILD)/bin/vmstub
-$(BUILD)/bin/vmstub: LIBS = $(VM_LIBS)
-$(BUILD)/bin/vmstub: $(VM_OBJECTS) $(BUILD)/obj/vmstub/adaptive/adaptive.o
+# Builds the compiler three times from one source: recording (vmstub), with the macros off
+# (vmstub-nolog), and as the replay plug-in.
+
+JIT_SOURCES := $(filter-out vmstub/jit/plugin.c vmstub/jit/backtrace.c,$(wildcard vmstub/jit/*.c))
+JIT_HOST_SOURCES := $(JIT_SOURCES) $(wildcard vmstub/adaptive/*.c vmstub/compiled/*.c)
+JIT_PLUGIN_SOURCES := $(wildcard vmstub/jit/*.c) vmstub/classfile/opcodes.c
+JIT_STUBS := $(BUILD)/obj/vmstub/compiled/stubs.o
+
+VMSTUB_BUILD_ID := $(call build_id,$(JIT_PLUGIN_SOURCES) $(wildcard vmstub/jit/*.h) \
+	vmstub/classfile/opcodes.h vmstub/runtime/layout.h)
+VMSTUB_PLUGIN := $(PLUGIN_DIR)/vmstub-$(VMSTUB_BUILD_ID).so
+
+RUNTIME += $(BUILD)/bin/vmstub $(VMSTUB_PLUGIN) $(if $(SANITIZE),,$(BUILD)/bin/vmstub-nolog)
+GENERATED += $(BUILD)/gen/vmstub_build_id.h
+INSTALL_RUNTIME += install-vmstub
+LINT_FLAGS_vmstub/jit := -DJITLOG_RECORD
+LINT_FLAGS_vmstub/adaptive := -DJITLOG_RECORD
+LINT_FLAGS_vmstub/compiled := -DJITLOG_RECORD
+LINT_FLAGS_vmstub/jit/plugin.c := -DJITLOG_REPLAY
+LINT_FLAGS_vmstub/jit/backtrace.c := -DJITLOG_REPLAY
+
+$(BUILD)/gen/vmstub_build_id.h: $(JIT_PLUGIN_SOURCES) $(wildcard vmstub/jit/*.h) \
+		vmstub/classfile/opcodes.h vmstub/runtime/layout.h
+	@mkdir -p $(@D) && echo '#define VMSTUB_BUILD_ID "$(VMSTUB_BUILD_ID)"' >$@
+
+# $(call jit_build,NAME,FLAGS) compiles sources into $(BUILD)/obj/NAME.
+define jit_build
+$$(BUILD)/obj/$(1)/%.o: FLAGS = $(2)
+$$(BUILD)/obj/$(1)/%.o: %.c | $$(GENERATED)
+	@echo "  CC    $$< ($(1))"
+	@$$(COMPILE)
+endef
+$(eval $(call jit_build,record,-DJITLOG_RECORD))
+$(eval $(call jit_build,off,))
+$(eval $(call jit_build,replay,$(PLUGIN_FLAGS)))
+
+$(JIT_STUBS): vmstub/compiled/stubs.S
+	@echo "  AS    $<"
+	@$(COMPILE)
+
+$(BUILD)/bin/vmstub: LIBS = $(VM_LIBS) $(LIBJITLOG_LIBS) -lm
+$(BUILD)/bin/vmstub: $(VM_OBJECTS) $(JIT_HOST_SOURCES:%.c=$(BUILD)/obj/record/%.o) $(JIT_STUBS) \
+		$(LIBJITLOG)
 	@echo "  LINK  $@"
 	@$(LINK)
+
+$(BUILD)/bin/vmstub-nolog: LIBS = $(VM_LIBS) -lm
+$(BUILD)/bin/vmstub-nolog: $(VM_OBJECTS) $(JIT_HOST_SOURCES:%.c=$(BUILD)/obj/off/%.o) $(JIT_STUBS)
+	@echo "  LINK  $@"
+	@$(LINK)
+
+$(VMSTUB_PLUGIN): LIBS = -shared -Wl,--no-undefined -lm
+$(VMSTUB_PLUGIN): $(JIT_PLUGIN_SOURCES:%.c=$(BUILD)/obj/replay/%.o)
+	@echo "  LINK  $@"
+	@$(LINK)
+
+.PHONY: vmstub-plugin install-vmstub
+vmstub-plugin: $(VMSTUB_PLUGIN)
+
+install-vmstub: $(BUILD)/bin/vmstub $(VMSTUB_PLUGIN)
+	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" $(BUILD)/bin/vmstub
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/lib/replayc" $(VMSTUB_PLUGIN)
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man1" man/vmstub.1
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man7" man/benchmarks.7

@@ -1,0 +1,16 @@
+/* What running compiled code tells the adaptive system. */
+#ifndef VMSTUB_EVENTS_H
+#define VMSTUB_EVENTS_H
+
+#include "vmstub/compiled/code.h"
+
+/* A check failed in code, in what was compiled or inlined from method. */
+void adaptive_assumption_failed(struct code *code, struct method *method, enum trap trap);
+
+/* The interpreter had to take over from code to run a handler. */
+void adaptive_handler_missed(struct code *code);
+
+/* code had the runtime resolve a constant. Returns true if it is stale, and should be left. */
+bool adaptive_resolved_slowly(struct code *code);
+
+#endif

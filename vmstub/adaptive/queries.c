@@ -1,0 +1,153 @@
+/* Answers the compiler's questions about what can change. Profiles are rounded to what it needs. */
+#include <cpuid.h>
+#include <sched.h>
+
+#include "vmstub/adaptive/records.h"
+#include "vmstub/jit/inputs.h"
+
+#define LOAD(lvalue) __atomic_load_n(&(lvalue), __ATOMIC_ACQUIRE)
+
+/* This and the features are found once: it is slow, and a build without a log asks each time. */
+unsigned query_cpu_count(void)
+{
+	static unsigned count;
+	cpu_set_t allowed;
+
+	if (!count)
+		count = sched_getaffinity(0, sizeof(allowed), &allowed) ? CPU_SETSIZE
+									: CPU_COUNT(&allowed);
+	return count;
+}
+
+static unsigned detect_cpu_features(void)
+{
+	unsigned a, b, c, d, features = 0;
+
+	if (__get_cpuid(1, &a, &b, &c, &d) && c & bit_POPCNT)
+		features |= CPU_POPCNT;
+	if (__get_cpuid(0x80000001, &a, &b, &c, &d) && c & bit_LZCNT)
+		features |= CPU_LZCNT;
+	if (__get_cpuid_count(7, 0, &a, &b, &c, &d))
+		features |= (b & bit_BMI ? CPU_BMI1 : 0) | (b & bit_BMI2 ? CPU_BMI2 : 0);
+	return features;
+}
+
+unsigned query_cpu_features(void)
+{
+	static int features = -1;
+
+	if (features < 0)
+		features = (int)(detect_cpu_features() & settings.allowed_cpu_features);
+	return features;
+}
+
+int32_t query_entry_bci(const struct method *method)
+{
+	return record_of(method)->entry_bci;
+}
+
+bool query_is_initialized(const struct class *class)
+{
+	return LOAD(class->state) == CLASS_INITIALIZED;
+}
+
+bool query_is_resolved(const struct class *class, unsigned index)
+{
+	return LOAD(class->constants[index].resolved) != NULL;
+}
+
+bool query_has_array_class(const struct class *class)
+{
+	return LOAD(class->array_class) != NULL;
+}
+
+bool query_has_mirror(const struct class *class)
+{
+	return LOAD(class->mirror) != NULL;
+}
+
+const void *query_code_address(const struct method *method)
+{
+	const struct code *code = LOAD(method->code);
+
+	return code && code->level == TOP_LEVEL ? code->start : NULL;
+}
+
+unsigned query_summary(const struct method *method)
+{
+	return LOAD(method->summary);
+}
+
+unsigned query_traps(const struct method *method)
+{
+	return LOAD(method->traps);
+}
+
+const struct method *query_only_implementation(const struct method *method)
+{
+	const struct method_record *record = record_of(method);
+
+	return LOAD(record->has_implementations) ? NULL : LOAD(record->implementation);
+}
+
+bool query_is_overridden(const struct method *method)
+{
+	const struct method_record *record = record_of(method);
+	const struct method *implementation = LOAD(record->implementation);
+
+	return LOAD(record->has_implementations) || (implementation && implementation != method);
+}
+
+bool query_has_profile(const struct method *method)
+{
+	return LOAD(method->profile) != NULL;
+}
+
+static union profile_site site_of(const struct method *method, uint32_t bci)
+{
+	const struct profile *profile = LOAD(method->profile);
+
+	return profile ? profile->sites[profile->site_of_bci[bci]]
+		       : (union profile_site){ .vote = { 0 } };
+}
+
+/* A side is not given up as cold on the evidence of a few runs. */
+enum {
+	ENOUGH_RUNS = 16,
+	CLEAR_MAJORITY = 6
+};
+
+enum bias query_branch_bias(const struct method *method, uint32_t bci)
+{
+	union profile_site site = site_of(method, bci);
+	uint64_t passed = site.branch.counts[false], taken = site.branch.counts[true];
+
+	if (passed + taken < ENOUGH_RUNS)
+		return BIAS_EVEN;
+	if (!passed || !taken)
+		return taken ? BIAS_ALWAYS : BIAS_NEVER;
+	return taken > passed * CLEAR_MAJORITY   ? BIAS_MOSTLY
+	       : passed > taken * CLEAR_MAJORITY ? BIAS_RARELY
+						 : BIAS_EVEN;
+}
+
+const struct class *query_usual_receiver(const struct method *method, uint32_t bci)
+{
+	union profile_site site = site_of(method, bci);
+	bool is_usual = site.vote.hits >= ENOUGH_RUNS && site.vote.hits / 2 > site.vote.misses;
+
+	return is_usual ? (const struct class *)(uintptr_t)site.vote.candidate : NULL;
+}
+
+bool query_has_other_receivers(const struct method *method, uint32_t bci)
+{
+	return site_of(method, bci).vote.misses != 0;
+}
+
+int32_t query_only_value(const struct method *method, uint32_t bci)
+{
+	union profile_site site = site_of(method, bci);
+
+	return site.vote.hits >= ENOUGH_RUNS && !site.vote.misses ? (int32_t)site.vote.candidate
+								  : 0;
+}

@@ -1,0 +1,226 @@
+/* The command-line options of the compiler and its log, and the compiler's environment variable. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "vmstub/adaptive/records.h"
+
+#define RULES_VARIABLE "VMSTUB_JIT_OPTIONS"
+
+struct settings settings = { .allowed_cpu_features = ~0U,
+			     .filter = { .most_blocks = UINT64_MAX,
+					 .most_nanoseconds = UINT64_MAX } };
+
+static char problem[512];
+
+static bool complain(const char *text, const char *about)
+{
+	snprintf(problem, sizeof(problem), "%s, not '%.100s'", text, about);
+	return false;
+}
+
+static bool parse_number(const char *text, int32_t *number)
+{
+	char *end;
+	long value = strtol(text, &end, 10);
+
+	*number = (int32_t)value;
+	return (!*end && value >= 1 && value <= INT32_MAX) ||
+	       complain("expected a number from 1 up", text);
+}
+
+/* Rules are fixed inputs, so they are kept on the heap, where a dump without stacks has them too.
+ */
+static bool insert_rule(size_t at, const char *pattern, const char *name, const char *value)
+{
+	static struct jit_rule *rules;
+	struct jit_environment *environment = &settings.environment;
+	struct jit_rule rule = { 0 };
+
+	if (!jit_parse_rule(name, value, &rule, problem, sizeof(problem)))
+		return false;
+	struct jit_rule *more = reallocarray(rules, environment->rule_count + 1, sizeof(rule));
+
+	if (more)
+		environment->rules = rules = more;
+	if (!more || (pattern && !(rule.pattern = strdup(pattern)))) {
+		snprintf(problem, sizeof(problem), "out of memory");
+		return false;
+	}
+	memmove(rules + at + 1, rules + at, (environment->rule_count++ - at) * sizeof(rule));
+	rules[at] = rule;
+	return true;
+}
+
+static bool parse_rule(size_t at, char *text)
+{
+	char *colon = strrchr(text, ':'), *name = colon ? colon + 1 : text,
+	     *equals = strchr(name, '=');
+
+	if (!equals)
+		return complain("expected [METHODS:]OPTION=VALUE", text);
+	*equals = '\0';
+	if (colon)
+		*colon = '\0';
+	return insert_rule(at, colon ? text : NULL, name, equals + 1);
+}
+
+static bool take_rule(char *text)
+{
+	return parse_rule(settings.environment.rule_count, text);
+}
+
+static bool take_fault(char *name)
+{
+	return insert_rule(settings.environment.rule_count, NULL, option_name(OPTION_FAULT), name);
+}
+
+static bool take_threshold(char *text)
+{
+	return parse_number(text, &settings.threshold);
+}
+
+static bool take_cpu_features(char *list)
+{
+	static const char *const names[] = { "popcnt", "lzcnt", "bmi1", "bmi2", "none" };
+	enum {
+		COUNT = sizeof(names) / sizeof(names[0])
+	};
+
+	settings.allowed_cpu_features = 0;
+	for (const char *name; (name = strsep(&list, ","));) {
+		unsigned bit = 0;
+
+		while (bit < COUNT && strcmp(name, names[bit]) != 0)
+			bit++;
+		if (bit == COUNT)
+			return complain("expected none, popcnt, lzcnt, bmi1 or bmi2", name);
+		settings.allowed_cpu_features |= 1U << bit;
+	}
+	return true;
+}
+
+static bool take_filter(char *list)
+{
+	settings.filter.is_on = true;
+	for (char *value; (value = strsep(&list, ","));) {
+		const char *name = strsep(&value, "=");
+		int32_t number = 0;
+
+		if (value && !parse_number(value, &number))
+			return false;
+		if (!value && strcmp(name, "system") == 0)
+			settings.filter.wants_system_class = true;
+		else if (value && strcmp(name, "blocks") == 0)
+			settings.filter.most_blocks = number;
+		else if (value && strcmp(name, "microseconds") == 0)
+			settings.filter.most_nanoseconds = number * UINT64_C(1000);
+		else
+			return complain("expected system, blocks=N or microseconds=N", name);
+	}
+	return true;
+}
+
+static bool take_compression(char *value)
+{
+	bool is_off = strcmp(value, "off") == 0;
+
+	settings.compression = is_off ? JITLOG_COMPRESS_NONE : JITLOG_COMPRESS_DEFAULT;
+	return is_off || strcmp(value, "on") == 0 || complain("expected on or off", value);
+}
+
+/* An option has a function that takes its operand, or a place to keep it, or no operand. */
+static const struct setting {
+	const char *name, *operand, *help;
+	bool (*take)(char *operand);
+	const char **place;
+} table[] = {
+	{ "--interpret", NULL, "compile nothing", NULL, NULL },
+	{ "--compile-threshold", "N", "compile at the top level after N calls or loop turns",
+	  take_threshold, NULL },
+	{ "--compile-all", "WHAT", "compile all of java.base or of a jar, and run no main", NULL,
+	  &settings.compile_all },
+	{ "--jit-option", "RULE", "set [METHODS:]OPTION=VALUE in the compiler", take_rule, NULL },
+	{ "--cpu-features", "LIST", "use at most these: popcnt, lzcnt, bmi1, bmi2; or none",
+	  take_cpu_features, NULL },
+	{ "--inject-fault", "NAME", "turn on one of the compiler bugs listed below", take_fault,
+	  NULL },
+	{ "--log-filter", "LIST", "keep no log if all hold: system, blocks=N, microseconds=N",
+	  take_filter, NULL },
+	{ "--log-compression", "on|off", "whether logs are compressed", take_compression, NULL },
+	{ "--stats", "FILE", "write the compiler's statistics as JSON at exit", NULL,
+	  &settings.statistics_path },
+};
+
+enum {
+	SETTING_COUNT = sizeof(table) / sizeof(table[0])
+};
+
+static bool apply(const struct setting *setting, const char *operand)
+{
+	if (!setting->operand != !operand) {
+		snprintf(problem, sizeof(problem), "it takes %s",
+			 operand ? "no operand" : setting->operand);
+		return false;
+	}
+	if (!operand)
+		return settings.interprets_only = true;
+	if (setting->place)
+		return (*setting->place = operand) != NULL;
+	char *copy = strdup(operand);
+	bool is_taken = copy && setting->take(copy);
+
+	free(copy);
+	return is_taken;
+}
+
+int adaptive_parse_option(char **arguments)
+{
+	size_t length = strcspn(arguments[0], "=");
+
+	for (const struct setting *setting = table; setting < table + SETTING_COUNT; setting++) {
+		if (strlen(setting->name) != length ||
+		    strncmp(arguments[0], setting->name, length) != 0)
+			continue;
+		bool is_joined = arguments[0][length] == '=',
+		     is_apart = !is_joined && setting->operand;
+
+		if (apply(setting, is_joined  ? arguments[0] + length + 1
+				   : is_apart ? arguments[1]
+					      : NULL))
+			return 1 + is_apart;
+		fprintf(stderr, "vmstub: %s: %s\n", setting->name, problem);
+		return -1;
+	}
+	return 0;
+}
+
+void adaptive_print_options(FILE *out)
+{
+	enum {
+		COLUMN = 26
+	};
+
+	for (const struct setting *setting = table; setting < table + SETTING_COUNT; setting++)
+		fprintf(out, "  %s %-*s%s\n", setting->name,
+			COLUMN - 1 - (int)strlen(setting->name),
+			setting->operand ? setting->operand : "", setting->help);
+	fputs("\nCompiler bugs for --inject-fault:\n", out);
+	for (int fault = FAULT_NONE + 1; fault < FAULT_COUNT; fault++)
+		fprintf(out, "  %-14s%s\n", fault_name(fault), fault_description(fault));
+}
+
+/* Its rules go first, so that the command line overrides them. */
+bool read_environment_rules(void)
+{
+	const char *value = getenv(RULES_VARIABLE);
+	char *copy = strdup(value ? value : ""), *rest = copy;
+	bool is_sound = true;
+	size_t at = 0;
+
+	for (char *word; is_sound && (word = strsep(&rest, " \t\r\n"));)
+		is_sound = !*word || parse_rule(at++, word);
+	if (!is_sound)
+		fprintf(stderr, "vmstub: " RULES_VARIABLE ": %s\n", problem);
+	free(copy);
+	return is_sound;
+}

@@ -1,0 +1,52 @@
+/* Compiled code as the runtime sees it: the cache that holds it, its frames, and patching it. */
+#ifndef VMSTUB_CODE_H
+#define VMSTUB_CODE_H
+
+#include "vmstub/jit/jit.h"
+
+struct code {
+	uint8_t *start;
+	struct method *method;
+	struct site_table sites;
+	uint32_t size;
+	uint32_t forward_offset;
+	int32_t entry_bci;
+	uint8_t level;
+
+	/* These belong to the adaptive system. */
+	bool is_retired;
+	uint32_t samples;
+	uint32_t slow_paths;
+	struct code *next_loop_entry;
+};
+
+/* Returns false, with errno set, if there is no room for the cache. */
+bool code_cache_start(void);
+
+/* Copies a compiler's result to its place, and makes it known to code_at(). One thread calls it. */
+struct code *code_cache_add(struct method *method, int level, const struct jit_result *result);
+
+/* Returns the code that holds address, or NULL. Takes no lock. */
+struct code *code_at(const void *address);
+
+/* Returns the site of a return address in code. */
+const struct site *site_at(const struct code *code, const void *return_address);
+
+/* Turns the nop at a patch site into a jump, while other threads may be running it. */
+void code_patch(const struct code *code, uint32_t offset, uint32_t target_offset);
+
+/* When it returns, no thread will run an instruction that has been patched away. */
+void code_publish_patches(void);
+
+struct thread;
+
+/* Runs code from a loop of frame, with the results that adaptive_loop_is_warm() describes. */
+bool compiled_enter_loop(struct thread *thread, struct frame *frame, const struct code *code,
+			 union slot *result);
+
+/* What method->entry is while there is no code, and the stubs that threads point to. */
+void interpreter_entry(void);
+void helper_stub(void);
+void trap_stub(void);
+
+#endif

@@ -1,0 +1,70 @@
+/* Reads compiled frames through their sites, for stack walks, unwinding and deoptimisation. */
+#include "vmstub/compiled/stubs.h"
+
+void begin_exit(struct thread *thread, struct compiled_exit *exit, struct link *link)
+{
+	exit->frame = (struct frame){ .caller = thread->head.top, .kind = FRAME_COMPILED };
+	exit->link = link;
+	__atomic_store_n(&thread->head.top, &exit->frame, __ATOMIC_RELEASE);
+}
+
+void end_exit(struct thread *thread, const struct compiled_exit *exit)
+{
+	thread->head.top = exit->frame.caller;
+}
+
+bool find_stop(struct link *link, const uint64_t *registers, struct stop *stop)
+{
+	struct code *code = code_at(link->return_address);
+
+	if (code)
+		*stop = (struct stop){ code, site_at(code, link->return_address), link, registers };
+	return code != NULL;
+}
+
+const struct site_frame *frame_at_stop(const struct stop *stop, unsigned depth)
+{
+	return &stop->code->sites.frames[stop->site->first_frame + depth];
+}
+
+struct method *method_of_frame(const struct stop *stop, const struct site_frame *frame)
+{
+	return (struct method *)(uintptr_t)stop->code->sites.constants[frame->method];
+}
+
+union slot value_at_stop(const struct stop *stop, unsigned location)
+{
+	const uint64_t *frame_pointer = (const uint64_t *)stop->link->caller;
+
+	if (location >= LOCATION_CONSTANT)
+		return (union slot){ stop->code->sites.constants[location - LOCATION_CONSTANT] };
+	if (location >= LOCATION_STACK)
+		return (union slot){ *(frame_pointer - 1 - (location - LOCATION_STACK)) };
+	return (union slot){ stop->registers[location] };
+}
+
+union slot slot_at_stop(const struct stop *stop, const struct site_frame *frame, unsigned slot)
+{
+	for (unsigned i = 0; i < frame->value_count; i++) {
+		const struct site_value *value = &stop->code->sites.values[frame->first_value + i];
+
+		if (value->slot == slot)
+			return value_at_stop(stop, value->location);
+	}
+	return (union slot){ 0 };
+}
+
+bool compiled_walk(const struct frame *frame, frame_visitor *visit, void *context)
+{
+	struct link *link = ((const struct compiled_exit *)frame)->link;
+
+	for (struct stop stop; find_stop(link, NULL, &stop); link = link->caller) {
+		for (unsigned depth = 0; depth < stop.site->frame_count; depth++) {
+			const struct site_frame *inlined = frame_at_stop(&stop, depth);
+
+			if (!visit(method_of_frame(&stop, inlined), inlined->bci, context))
+				return false;
+		}
+	}
+	return true;
+}

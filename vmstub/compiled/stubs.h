@@ -1,0 +1,77 @@
+/* What the stubs in stubs.S and the C code behind them agree on. */
+#ifndef VMSTUB_STUBS_H
+#define VMSTUB_STUBS_H
+
+#define SAVED_REGISTERS_SIZE 256 /* one word for each location below LOCATION_STACK */
+#define LOOP_ENTRY_SLOT (-48)    /* where enter_compiled() keeps its last argument, from rbp */
+
+#ifndef __ASSEMBLER__
+
+#include "vmstub/compiled/code.h"
+#include "vmstub/interp/interp.h"
+
+/* What a frame pointer points to. If return_address is in compiled code, caller is its frame. */
+struct link {
+	struct link *caller;
+	const uint8_t *return_address;
+};
+
+/* The stub returns value through link, which drops the frames below it. */
+struct outcome {
+	uint64_t value;
+	struct link *link;
+};
+
+/* In the thread's chain while the runtime works for compiled code. */
+struct compiled_exit {
+	struct frame frame;
+	struct link *link; /* leads to the innermost compiled frame */
+};
+
+/* An interpreter frame whose loop went on in compiled code. */
+struct loop_entry {
+	struct frame *frame;
+	bool is_handed_back;
+};
+
+/* A compiled frame that is stopped at a site. */
+struct stop {
+	struct code *code;
+	const struct site *site;
+	struct link *link;
+	const uint64_t *registers; /* NULL after a call, which leaves nothing in them */
+};
+
+/* Calls code with count words of arguments; the array has room for REGISTER_ARGUMENTS at least. */
+uint64_t enter_compiled(struct thread *thread, struct method *method, const void *code,
+			const uint64_t *arguments, size_t count, struct loop_entry *loop);
+
+/* The stubs call these. */
+struct outcome on_interpreter_entry(struct thread *thread, struct link *link,
+				    const uint64_t *arguments, struct method *method);
+struct outcome on_helper(struct thread *thread, struct link *link, const uint64_t *registers);
+struct outcome on_trap(struct thread *thread, struct link *link, const uint64_t *registers);
+
+/* frames.c */
+
+void begin_exit(struct thread *thread, struct compiled_exit *exit, struct link *link);
+void end_exit(struct thread *thread, const struct compiled_exit *exit);
+
+/* Returns false if link does not lead to compiled code. */
+bool find_stop(struct link *link, const uint64_t *registers, struct stop *stop);
+
+/* depth 0 is the innermost. */
+const struct site_frame *frame_at_stop(const struct stop *stop, unsigned depth);
+struct method *method_of_frame(const struct stop *stop, const struct site_frame *frame);
+union slot slot_at_stop(const struct stop *stop, const struct site_frame *frame, unsigned slot);
+union slot value_at_stop(const struct stop *stop, unsigned location);
+
+/* deoptimize.c: lets the interpreter finish all that the frame stands for. */
+uint64_t deoptimize(struct thread *thread, struct compiled_exit *exit, const struct stop *stop);
+
+/* unwind.c: ends an exit, first carrying a pending exception to the frame that takes it. */
+struct outcome leave_runtime(struct thread *thread, struct compiled_exit *exit,
+			     const uint64_t *registers, uint64_t value);
+
+#endif
+#endif

@@ -1,0 +1,176 @@
+/* Makes a virtual call direct: by the receiver's known class, the class hierarchy or the profile.
+ */
+#include <string.h>
+
+#include "vmstub/jit/passes.h"
+
+/* Names are symbols, so equal ones have one address. Default methods are not looked for. */
+static const struct method *find_implementation(struct compilation *c, const struct class *class,
+						const struct method *wanted)
+{
+	const char *name = FIXED(c, wanted->name), *descriptor = FIXED(c, wanted->descriptor);
+
+	for (; class; class = FIXED(c, class->super)) {
+		const struct method *methods = FIXED(c, class->methods);
+
+		for (unsigned i = FIXED(c, class->method_count); i-- > 0;) {
+			if (FIXED(c, methods[i].name) != name ||
+			    FIXED(c, methods[i].descriptor) != descriptor)
+				continue;
+			unsigned access = FIXED(c, methods[i].access);
+
+			return (access & (ACC_PUBLIC | ACC_ABSTRACT | ACC_STATIC)) == ACC_PUBLIC
+				       ? &methods[i]
+				       : NULL;
+		}
+	}
+	return NULL;
+}
+
+/* What call does for a receiver of exactly this class, or NULL if that is not plain. */
+static const struct method *target_in(struct compilation *c, const struct node *call,
+				      const struct class *class)
+{
+	const struct method *method = call->method;
+
+	if (!is_known_subtype(c, class, FIXED(c, method->holder)))
+		return NULL;
+	if (call->number == DISPATCH_VIRTUAL)
+		return FIXED(c, class->vtable[FIXED(c, method->vtable_index)]);
+	return find_implementation(c, class, method);
+}
+
+/* The state from which the interpreter makes the call itself. */
+static struct state *state_before(struct compilation *c, const struct node *call)
+{
+	const struct state *during = call->state;
+	unsigned slots = 0, next = state_size(during);
+
+	for (unsigned i = 0; i < call->input_count; i++)
+		slots += 1 + is_wide(call->inputs[i]->type);
+	struct state *state = new_state(c, during->scope, during->bci, during->stack_size + slots);
+
+	memcpy(state->slots, during->slots, next * sizeof(struct node *));
+	for (unsigned i = 0; i < call->input_count; i++) {
+		state->slots[next] = call->inputs[i];
+		next += 1 + is_wide(call->inputs[i]->type);
+	}
+	return state;
+}
+
+static struct node *make_direct(struct node *call, const struct method *target,
+				struct node *receiver)
+{
+	call->number = DISPATCH_DIRECT;
+	call->method = target;
+	call->inputs[0] = receiver;
+	return call;
+}
+
+static struct node *by_hierarchy(struct compilation *c, struct node *call)
+{
+	const struct method *target = read_only_target(c, call->method);
+
+	if (!target || !gate_is_open(c, call))
+		return NULL;
+	decide(c, call, "devirtualised to %s: only one implementation was loaded",
+	       method_name(c, target));
+	struct cursor at = cursor_before(c, call);
+	struct node *check = INSERT(&at, IR_CHECK_HIERARCHY, TYPE_REF, call->inputs[0]);
+
+	check->method = call->method;
+	check->target = target;
+	check->state = state_before(c, call);
+	check->trap = TRAP_HIERARCHY;
+	return make_direct(call, target, check);
+}
+
+static struct node *with_class(struct node *receiver, const struct class *class)
+{
+	receiver->class = class;
+	receiver->flags |= NODE_EXACT | NODE_NOT_NULL;
+	return receiver;
+}
+
+static struct node *copy_call(struct cursor *at, const struct node *call, struct block *merge)
+{
+	struct node *copy = insert_node(at, IR_INVOKE, call->type, call->input_count, call->inputs);
+
+	copy->method = call->method;
+	copy->number = call->number;
+	copy->flags = call->flags;
+	copy->state = call->state;
+	insert_goto(at, merge);
+	return copy;
+}
+
+/* Splits call in two: one for receivers of class, which it returns, and one for the others. */
+static struct node *split_call(struct compilation *c, struct node *call, const struct class *class)
+{
+	struct block *merge = split_after(c, call);
+	struct cursor test = cursor_before(c, call), usual = test, other = test;
+	struct node *actual = insert_class_of(&test, call->inputs[0]);
+
+	INSERT(&test, IR_BRANCH, TYPE_VOID, actual, address_constant(c, class))->condition =
+		IF_EQUAL;
+	remove_node(call);
+	usual.before = other.before = NULL;
+	usual.block = new_block(c, merge->frequency);
+	other.block = new_block(c, merge->frequency / 8 + 1);
+	add_edge(c, test.block, usual.block);
+	add_edge(c, test.block, other.block);
+	struct node *anchor = insert_node(&usual, IR_ANCHOR, TYPE_VOID, 0, NULL);
+	struct node *receiver = INSERT(&usual, IR_ASSUME, TYPE_REF, call->inputs[0], anchor);
+	struct node *direct = copy_call(&usual, call, merge);
+	struct node *virtual = copy_call(&other, call, merge);
+
+	direct->inputs[0] = with_class(receiver, class);
+	if (call->type != TYPE_VOID) {
+		struct cursor at = cursor_before(c, merge->first);
+
+		call->replacement = INSERT(&at, IR_PHI, call->type, direct, virtual);
+	}
+	return direct;
+}
+
+static struct node *by_profile(struct compilation *c, struct node *call)
+{
+	const struct class *class = read_usual_receiver(c, call->scope->method, call->bci);
+	const struct method *target = class ? target_in(c, call, class) : NULL;
+
+	if (!target || !gate_is_open(c, call))
+		return NULL;
+	if (call->scope->traps & TRAP_RECEIVER ||
+	    read_has_other_receivers(c, call->scope->method, call->bci)) {
+		decide(c, call, "%s tried first: most receivers in the profile are of %s",
+		       method_name(c, target), class_name(c, class));
+		call = split_call(c, call, class);
+		return make_direct(call, target, call->inputs[0]);
+	}
+	decide(c, call, "devirtualised to %s: all receivers in the profile are of %s",
+	       method_name(c, target), class_name(c, class));
+	struct cursor at = cursor_before(c, call);
+	struct node *receiver = call->inputs[0], *actual = insert_class_of(&at, receiver);
+	struct node *check = insert_check(&at, receiver, actual, IF_EQUAL,
+					  address_constant(c, class), state_before(c, call));
+
+	check->trap = TRAP_RECEIVER;
+	return make_direct(call, target, with_class(check, class));
+}
+
+struct node *devirtualize(struct compilation *c, struct node *call)
+{
+	const struct class *class = exact_class(c, call->inputs[0]);
+	const struct method *target = class ? target_in(c, call, class) : NULL;
+
+	if (target && gate_is_open(c, call)) {
+		decide(c, call, "devirtualised to %s: the receiver's class is known",
+		       method_name(c, target));
+		return make_direct(call, target, call->inputs[0]);
+	}
+	if (!call->block->frequency)
+		return NULL;
+	if (by_hierarchy(c, call))
+		return call;
+	return c->uses_profiles ? by_profile(c, call) : NULL;
+}

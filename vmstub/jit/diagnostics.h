@@ -1,0 +1,34 @@
+/* What the compiler says about its work in a replay. In the other builds it all compiles away. */
+#ifndef VMSTUB_DIAGNOSTICS_H
+#define VMSTUB_DIAGNOSTICS_H
+
+#include "vmstub/jit/ir.h"
+
+#define trace(c, ...) JITLOG_PRINT((c)->log, __VA_ARGS__)
+
+#define decide_at(c, scope, bci, ...)                                                              \
+	JITLOG_DECISION((c)->log, position_of(c, scope, bci), __VA_ARGS__)
+#define decide(c, node, ...) decide_at(c, (node)->scope, (node)->bci, __VA_ARGS__)
+
+/* Each optional transformation asks first, so that a replay can stop at any one of them. */
+#define gate_is_open_at(c, scope, bci) JITLOG_GATE((c)->log, position_of(c, scope, bci), (c)->pass)
+#define gate_is_open(c, node) gate_is_open_at(c, (node)->scope, (node)->bci)
+
+#define map_code(c, offset, node)                                                                  \
+	JITLOG_MAP((c)->log, offset, position_of(c, (node)->scope, (node)->bci))
+
+/* source.c */
+
+const struct jitlog_position *position_of(struct compilation *c, const struct scope *scope,
+					  uint32_t bci);
+struct jitlog_position *method_position(struct compilation *c, const struct method *method,
+					uint32_t bci);
+void print_bytecode(struct compilation *c, const struct method *method);
+
+/* print.c */
+
+void print_graph(struct compilation *c);
+/* Names the classes, methods and statics whose addresses the node uses. */
+void name_addresses(struct compilation *c, const struct node *node);
+
+#endif

@@ -1,0 +1,58 @@
+/* The passes, in the order in which the driver runs them, and what they share. */
+#ifndef VMSTUB_PASSES_H
+#define VMSTUB_PASSES_H
+
+#include "vmstub/jit/diagnostics.h"
+#include "vmstub/jit/inputs.h"
+#include "vmstub/jit/ir.h"
+
+void choose_options(struct compilation *c, const struct jit_request *request);
+void print_options(struct compilation *c);
+
+void parse_root(struct compilation *c);
+void inline_calls(struct compilation *c);
+void specialize_values(struct compilation *c);
+void fold_constants(struct compilation *c);
+void number_values(struct compilation *c);
+void remove_null_checks(struct compilation *c);
+void remove_known_conditions(struct compilation *c);
+void hoist_invariants(struct compilation *c);
+void remove_range_checks(struct compilation *c);
+void remove_dead_code(struct compilation *c);
+void use_summaries(struct compilation *c);
+void summarize(struct compilation *c);
+void lower(struct compilation *c);
+void lay_out_blocks(struct compilation *c);
+void allocate_registers(struct compilation *c);
+void emit_code(struct compilation *c);
+
+/* Returns what is wrong with the graph and sets *where, or returns NULL. */
+const char *verify_graph(struct compilation *c, const struct node **where);
+
+/* knowledge.c: what a value's own definition says about it. */
+
+enum truth {
+	IS_FALSE,
+	IS_TRUE,
+	IS_UNKNOWN
+};
+
+bool is_not_null(struct node *value);
+const struct class *exact_class(struct compilation *c, struct node *value);
+bool is_known_subtype(struct compilation *c, const struct class *class, const struct class *of);
+enum truth evaluate(struct compilation *c, struct node *left, enum condition condition,
+		    struct node *right);
+
+/* Removes a check that holds, or the side of a branch that is not taken. */
+void settle(struct compilation *c, struct node *test, bool holds, struct node *after);
+
+/* arithmetic.c: returns something simpler with the value of a pure node, or NULL. */
+struct node *simplify_arithmetic(struct compilation *c, struct node *node);
+
+/* devirtualize.c: returns a direct call that does the work of call, or NULL. */
+struct node *devirtualize(struct compilation *c, struct node *call);
+
+/* intrinsics.c: replaces a direct call by the instructions that it stands for. */
+bool expand_intrinsic(struct compilation *c, struct node *call);
+
+#endif

@@ -1,0 +1,28 @@
+/* Value profiles: a divisor that has always had one value is checked to have it, and so is
+ * constant. */
+#include "vmstub/jit/passes.h"
+
+static void specialize_divisor(struct compilation *c, struct node *check)
+{
+	struct node *divisor = tested_left(check);
+
+	if (is_constant(divisor) || check->scope->traps & TRAP_VALUE)
+		return;
+	int32_t usual = read_only_value(c, check->scope->method, check->bci);
+
+	if (usual <= 0 || !gate_is_open(c, check))
+		return;
+	decide(c, check, "divisor taken to be %d: the value profile has seen no other", usual);
+	check->inputs[0] = check->inputs[2] = constant(c, TYPE_INT, usual);
+	check->condition = IF_EQUAL;
+	check->trap = TRAP_VALUE;
+}
+
+void specialize_values(struct compilation *c)
+{
+	for_each_block(block, c)
+		for_each_node(node, block)
+			if (c->uses_profiles && block->frequency && node->op == IR_CHECK &&
+			    node->type == TYPE_INT && node->condition == IF_NOT_EQUAL)
+				specialize_divisor(c, node);
+}
