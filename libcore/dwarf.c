@@ -268,28 +268,35 @@ void list_indexed_units(struct dwarf *dwarf, struct scopes *units)
 	}
 }
 
-/* Returns the first entry of the unit whose header is at offset, or NULL. */
-static Dwarf_Die unit_at(struct dwarf *dwarf, uint64_t header)
+/*
+ * Returns the first entry of the unit whose header is at offset, or NULL, and where the unit ends.
+ * libdwarf's own function for this reads the section without having loaded it.
+ */
+static Dwarf_Die unit_at(struct dwarf *dwarf, uint64_t offset, uint64_t *end)
 {
-	Dwarf_Off offset;
-	section_load_unit(&dwarf->sections[INFO_SECTION], header);
-	return ASK(dwarf, dwarf_get_cu_die_offset_given_cu_header_offset_b, dwarf->debug, header,
-		   true, &offset)
-		       ? entry_at(dwarf, offset)
-		       : NULL;
+	struct section *section = &dwarf->sections[INFO_SECTION];
+	section_load_unit(section, offset);
+	struct cursor header = cursor_over(section->bytes, section->ready);
+	cursor_take(&header, offset);
+	size_t offset_size;
+	uint64_t length = cursor_unit_length(&header, &offset_size);
+	*end = add_saturating(section->ready - header.left, length);
+	unsigned type = cursor_number(&header, 2) >= 5 ? cursor_number(&header, 1) : DW_UT_compile;
+	cursor_take(&header, offset_size + 1); /* the abbreviations, and the size of an address */
+	if (type != DW_UT_compile && type != DW_UT_partial)
+		cursor_u64(&header); /* an id */
+	if (type == DW_UT_type || type == DW_UT_split_type)
+		cursor_take(&header, offset_size);
+	return header.failed ? NULL : entry_at(dwarf, section->ready - header.left);
 }
 
 void list_all_units(struct dwarf *dwarf, struct scopes *units)
 {
 	Dwarf_Die unit;
-	for (Dwarf_Off header = 0, size; (unit = unit_at(dwarf, header)); header += size) {
+	for (uint64_t header = 0, end; (unit = unit_at(dwarf, header, &end)); header = end) {
 		struct walk walk = start_walk(dwarf, unit, units);
 		add_ranges(&walk, unit, (struct scope){ .entry = header });
-		Dwarf_Off start;
-		bool measured = ASK(dwarf, dwarf_die_CU_offset_range, unit, &start, &size);
 		dwarf_dealloc_die(unit);
-		if (!measured || header + size <= header)
-			break;
 	}
 }
 
@@ -398,7 +405,8 @@ static void read_lines(struct dwarf *dwarf, Dwarf_Die entry, struct pool *pool, 
 
 void read_unit(struct dwarf *dwarf, uint64_t header, struct pool *pool, struct unit *unit)
 {
-	Dwarf_Die entry = unit_at(dwarf, header);
+	uint64_t end;
+	Dwarf_Die entry = unit_at(dwarf, header, &end);
 	if (!entry)
 		return;
 	struct walk walk = start_walk(dwarf, entry, &unit->scopes);

@@ -8,7 +8,6 @@
 #define COMPRESSED_WITH_ZSTD 2
 #define MAX_SECTION_SIZE (UINT64_C(1) << 32)
 #define SMALLEST_STEP ((uint64_t)32 * 1024)
-#define LONG_UNIT_MARK 0xffffffff
 #define LONGEST_LENGTH_FIELD 12
 
 static bool open_compressed(struct section *section, struct cursor stored, bool old_form)
@@ -99,9 +98,8 @@ void section_load_unit(struct section *section, uint64_t offset)
 	       section->units_end < section->ready) {
 		struct cursor unit = cursor_over(section->bytes + section->units_end,
 						 section->ready - section->units_end);
-		uint64_t length = cursor_u32(&unit);
-		if (length == LONG_UNIT_MARK)
-			length = cursor_u64(&unit);
+		size_t offset_size;
+		uint64_t length = cursor_unit_length(&unit, &offset_size);
 		section->units_end =
 			unit.failed ? UINT64_MAX : add_saturating(unit.at - section->bytes, length);
 	}

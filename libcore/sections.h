@@ -22,6 +22,14 @@ struct section {
 	struct unarchiver *unarchiver;
 };
 
+/* Reads the length that begins a unit, whose form also tells how large the unit's offsets are. */
+static inline uint64_t cursor_unit_length(struct cursor *unit, size_t *offset_size)
+{
+	uint32_t length = cursor_u32(unit);
+	*offset_size = length == UINT32_MAX ? sizeof(uint64_t) : sizeof(uint32_t);
+	return length == UINT32_MAX ? cursor_u64(unit) : length;
+}
+
 /* Finds a section by its name, or that of its old compressed form. Returns whether there is one. */
 bool section_open(struct section *section, struct elf_file *file, const char *name);
 
