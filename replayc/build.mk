@@ -1,0 +1,21 @@
+# replayc: the command line, which is also its own worker.
+
+REPLAYC := $(BUILD)/bin/replayc
+REPLAYC_SOURCES := replayc/main.c $(wildcard $(addprefix replayc/,$(addsuffix /*.c,base cli \
+	commands dump render worker)))
+REPLAYC_LIBS := -lcapstone -ljansson -lseccomp -ldl
+
+TOOLS += $(REPLAYC)
+INSTALL_TOOLS += install-replayc
+PACKAGES_tools += libcapstone-dev libjansson-dev libseccomp-dev
+
+$(REPLAYC): LIBS = $(REPLAYC_LIBS) $(LIBCORE_LIBS) $(LIBJITLOG_LIBS)
+$(REPLAYC): $(REPLAYC_SOURCES:%.c=$(BUILD)/obj/%.o) $(LIBCORE) $(LIBJITLOG)
+	@echo "  LINK  $@"
+	@$(LINK)
+
+.PHONY: install-replayc
+install-replayc: $(REPLAYC)
+	install -D -m 755 $(REPLAYC) "$(DESTDIR)$(PREFIX)/bin/replayc"
+	install -D -m 644 man/replayc.1 "$(DESTDIR)$(PREFIX)/share/man/man1/replayc.1"
+	install -d "$(DESTDIR)$(PREFIX)/lib/replayc"

@@ -1,0 +1,56 @@
+/* The command line, taken apart. */
+#ifndef REPLAYC_OPTIONS_H
+#define REPLAYC_OPTIONS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+struct words {
+	const char **items;
+	size_t count;
+};
+
+struct shard {
+	unsigned number; /* from 1 */
+	unsigned count;
+};
+
+struct options {
+	const struct command *command; /* NULL with only --help or --version */
+	struct words operands;
+	bool help, version;
+
+	bool json, relocate;
+	const char *executable, *sysroot, *compiler;
+	double timeout;        /* seconds for one replay */
+	unsigned memory_limit; /* MiB for one worker */
+
+	const char *emit, *pass, *only, *junit, *output;
+	struct words settings;
+	unsigned jobs;
+	struct shard shard;
+	bool reverse, all_frames;
+};
+
+struct option_spec {
+	const char *name;
+	const char *argument; /* NULL for a flag */
+	const char *help;
+	/* Stores a value in a field. Returns what the value should have been, or NULL. */
+	const char *(*store)(void *field, const char *value);
+	size_t offset;
+	char letter;
+	bool shared; /* every command takes it */
+};
+
+/* Ends with an entry that has no name. */
+extern const struct option_spec option_specs[];
+
+/* Returns false after a complaint. Either way, free_options() follows. */
+bool parse_command_line(int count, char **words, struct options *options);
+void free_options(struct options *options);
+
+/* Returns an operand, or NULL if there are fewer. */
+const char *operand(const struct options *options, size_t index);
+
+#endif

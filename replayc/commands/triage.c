@@ -1,0 +1,295 @@
+/* replayc triage: what crashed, whether the JIT is to blame, and what to run next. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "replayc/base/escape.h"
+#include "replayc/base/json.h"
+#include "replayc/cli/command.h"
+#include "replayc/dump/compilation.h"
+#include "replayc/dump/diagnosis.h"
+#include "replayc/render/calls.h"
+#include "replayc/render/listing.h"
+#include "replayc/render/process.h"
+
+#define CALLS_SHOWN 8
+#define CODE_CONTEXT 1
+#define DUMPS_SHOWN 5
+
+static const char *const answer_texts[] = {
+	[ANSWER_COMPILED_CODE] = "a crash in compiled code",
+	[ANSWER_COMPILER] = "a crash inside the compiler",
+	[ANSWER_OVERWRITTEN_CODE] = "overwritten code: something changed it after it was emitted",
+	[ANSWER_FREED_CODE] = "a jump into freed code",
+	[ANSWER_UNRELATED] = "nothing to do with the JIT, as far as the crash itself shows",
+	[ANSWER_NO_CRASH] = "no crash: the process was running or exiting",
+	[ANSWER_UNKNOWN] = "unknown: without its logs, the JIT can be neither blamed nor cleared",
+};
+
+/* Dumps with one signature. */
+struct group {
+	char *signature;
+	char *next; /* the command for the first of them */
+	const char **paths;
+	size_t count;
+};
+
+struct groups {
+	struct group *items;
+	size_t count;
+};
+
+static void append_word(char **command, const char *option, const char *value)
+{
+	if (!value)
+		return;
+	char *word = escape_for_shell(value);
+	bool looks_like_option = !*option && value[0] == '-' && value[1];
+	append_string(command, " %s%s%s", option, looks_like_option ? "./" : "", word);
+	free(word);
+}
+
+static char *next_command(const struct dump *dump, const struct diagnosis *diagnosis)
+{
+	const struct compilation *compilation = diagnosis->compilation;
+	const struct options *options = dump->options;
+	const char *verb = "bt";
+	if (compilation)
+		verb = diagnosis->replay ? "replay" : "show";
+	else if (dump->live.count)
+		verb = "verify";
+	char *command = format_string("replayc %s", verb);
+	append_word(&command, "", dump->path);
+	if (compilation)
+		append_string(&command, " %s", label_of(dump, compilation).text);
+	append_word(&command, "--exe ", options->executable);
+	append_word(&command, "--sysroot ", options->sysroot);
+	append_word(&command, "--compiler ", options->compiler);
+	return command;
+}
+
+static bool reproduces(const struct diagnosis *diagnosis)
+{
+	return diagnosis->replay && diagnosis->replay->outcome.verdict == VERDICT_CRASHED;
+}
+
+static const struct transcript *trusted_map(const struct diagnosis *diagnosis)
+{
+	const struct task *replay = diagnosis->replay;
+	return replay && verdicts[replay->outcome.verdict].reproduces ? replay->transcript : NULL;
+}
+
+/* What stands at a freed address is no longer the code, so the replay must show what it was. */
+static struct listing list_code(struct dump *dump, const struct diagnosis *diagnosis)
+{
+	const struct transcript *map = trusted_map(diagnosis);
+	if (diagnosis->offset == NO_OFFSET)
+		return (struct listing){ 0 };
+	if (map && diagnosis->replay->outcome.verdict == VERDICT_MATCH_DIGEST)
+		return list_replayed_code(dump, diagnosis->compilation, map);
+	if (diagnosis->compilation->state == JITLOG_FREED)
+		return (struct listing){ 0 };
+	return list_dumped_code(dump, diagnosis->compilation, map);
+}
+
+static struct pointer point_at_crash(const struct diagnosis *diagnosis)
+{
+	bool at_fault = !diagnosis->fault.depth && diagnosis->offset == diagnosis->fault.offset;
+	if (diagnosis->answer == ANSWER_FREED_CODE)
+		return (struct pointer){ diagnosis->offset, "stood here before it was freed" };
+	return (struct pointer){ diagnosis->offset,
+				 at_fault ? "faulting instruction" : "call in progress" };
+}
+
+static void print_signal(const struct dump *dump, const struct fault *fault)
+{
+	char *first = signal_text(&fault->signal);
+	char *last = signal_text(&core_info(dump->core)->signal);
+	if (fault->handled)
+		print_field("signal", "%s in thread %d; its handler ended in %s",
+			    fault->signal.number ? first : "a signal", fault->thread->tid, last);
+	else if (fault->signal.number)
+		print_field("signal", "%s in thread %d", first, fault->thread->tid);
+	else
+		print_field("signal", "none");
+	free(first);
+	free(last);
+}
+
+static void print_blamed(struct dump *dump, const struct diagnosis *diagnosis)
+{
+	struct name name;
+	print_field("compilation", "%s %s", label_of(dump, diagnosis->compilation).text,
+		    name_of(diagnosis->compilation, &name));
+	if (diagnosis->replay) {
+		const struct outcome *outcome = &diagnosis->replay->outcome;
+		char *explanation = explain_outcome(outcome);
+		print_field("verdict", "%s (%s)", verdicts[outcome->verdict].name, explanation);
+		free(explanation);
+	}
+	if (diagnosis->answer == ANSWER_COMPILER && diagnosis->replay)
+		print_field("reproduces", "%s", reproduces(diagnosis) ? "yes" : "no");
+
+	struct listing listing = list_code(dump, diagnosis);
+	if (listing.count)
+		end_line();
+	print_listing(&listing, point_at_crash(diagnosis), CODE_CONTEXT);
+	free_listing(&listing);
+}
+
+static void print_triage(struct dump *dump, const struct diagnosis *diagnosis, const char *next)
+{
+	const struct backtrace *backtrace = &diagnosis->backtrace;
+	print_process(dump);
+	print_signal(dump, &diagnosis->fault);
+	size_t first = backtrace->first_fault;
+	while (first + 1 < backtrace->count && backtrace->calls[first].kind == CALL_INTERPRETED)
+		first++;
+	if (first < backtrace->count) {
+		char *where = call_text(dump, &backtrace->calls[first]);
+		print_field("where", "%s", where);
+		free(where);
+	}
+	print_field("answer", "%s", answer_texts[diagnosis->answer]);
+	if (diagnosis->compilation)
+		print_blamed(dump, diagnosis);
+	end_line();
+	print_calls(dump, backtrace, backtrace->first_fault,
+		    diagnosis->compilation ? CALLS_SHOWN : 2 * CALLS_SHOWN);
+	end_line();
+	print_field("next", "%s", next);
+}
+
+static void print_triage_json(struct dump *dump, const struct diagnosis *diagnosis,
+			      const char *next)
+{
+	json_t *object = dump_json(dump->path);
+	set_text(object, "answer", answer_name(diagnosis->answer));
+	set_text(object, "signature", diagnosis->signature);
+	signal_in_json(&diagnosis->fault.signal, object);
+	set_flag(object, "handled", diagnosis->fault.handled);
+	set_address(object, "pc", diagnosis->fault.pc);
+	if (diagnosis->compilation) {
+		struct listing listing = list_code(dump, diagnosis);
+		describe_in_json(dump, diagnosis->compilation, add_object(object, "compilation"));
+		set_value(object, "instructions",
+			  listing_json(&listing, point_at_crash(diagnosis), 0));
+		free_listing(&listing);
+	}
+	if (diagnosis->replay)
+		outcome_in_json(&diagnosis->replay->outcome, object);
+	if (diagnosis->answer == ANSWER_COMPILER && diagnosis->replay)
+		set_flag(object, "reproduces", reproduces(diagnosis));
+	backtrace_in_json(&diagnosis->backtrace, object);
+	set_text(object, "next", next);
+	print_json(object);
+}
+
+static void add_to_group(struct groups *groups, const char *signature, const char *path,
+			 const char *next)
+{
+	size_t index = 0;
+	while (index < groups->count && strcmp(groups->items[index].signature, signature) != 0)
+		index++;
+	if (index == groups->count)
+		*APPEND(groups->items, groups->count) =
+			(struct group){ .signature = copy_string(signature),
+					.next = copy_string(next) };
+	struct group *group = &groups->items[index];
+	*APPEND(group->paths, group->count) = path;
+}
+
+static int compare_groups(const void *one, const void *other)
+{
+	const struct group *left = one, *right = other;
+	if (left->count != right->count)
+		return left->count < right->count ? 1 : -1;
+	return strcmp(left->signature, right->signature);
+}
+
+static void print_groups(struct groups *groups)
+{
+	if (groups->count)
+		qsort(groups->items, groups->count, sizeof(struct group), compare_groups);
+	for (size_t i = 0; i < groups->count; i++) {
+		const struct group *group = &groups->items[i];
+		if (i)
+			end_line();
+		print_styled(STYLE_HEADING, "%zu dump%s: %s", group->count, plural(group->count),
+			     group->signature);
+		end_line();
+		for (size_t j = 0; j < group->count && j < DUMPS_SHOWN; j++)
+			print_line("  %s", group->paths[j]);
+		if (group->count > DUMPS_SHOWN)
+			print_line("  and %zu more, which --json names",
+				   group->count - DUMPS_SHOWN);
+		print_line("  next: %s", group->next);
+	}
+}
+
+static int status_of(const struct diagnosis *diagnosis)
+{
+	if (diagnosis->replay)
+		return verdicts[diagnosis->replay->outcome.verdict].status;
+	bool unanswered = diagnosis->compilation || diagnosis->answer == ANSWER_UNKNOWN;
+	return unanswered ? STATUS_TROUBLE : STATUS_SAME;
+}
+
+static int triage_dump(struct dump *dump, struct groups *groups)
+{
+	struct diagnosis diagnosis;
+	if (!dump->anchor_count)
+		explain_missing_anchor(dump);
+	diagnose(dump, &diagnosis);
+	char *next = next_command(dump, &diagnosis);
+	if (dump->options->json)
+		print_triage_json(dump, &diagnosis, next);
+	else if (dump->options->operands.count > 1)
+		add_to_group(groups, diagnosis.signature, dump->path, next);
+	else
+		print_triage(dump, &diagnosis, next);
+	int status = dump->anchor_count ? status_of(&diagnosis) : STATUS_TROUBLE;
+	free(next);
+	free_diagnosis(&diagnosis);
+	return status;
+}
+
+static int run_triage(const struct options *options)
+{
+	struct groups groups = { 0 };
+	int status = STATUS_SAME;
+	for (size_t i = 0; i < options->operands.count; i++) {
+		struct dump *dump = open_dump(operand(options, i), options, ANCHOR_OPTIONAL);
+		bool has_threads = dump && core_thread_count(dump->core);
+		if (dump && !has_threads)
+			complain_of(dump,
+				    "nothing says what crashed; list and verify need no threads");
+		if (!has_threads)
+			report_failed_dump(operand(options, i), options);
+		status = worse_status(status,
+				      has_threads ? triage_dump(dump, &groups) : STATUS_TROUBLE);
+		close_dump(dump);
+	}
+	print_groups(&groups);
+	for (size_t i = 0; i < groups.count; i++) {
+		free(groups.items[i].signature);
+		free(groups.items[i].next);
+		free(groups.items[i].paths);
+	}
+	free(groups.items);
+	return status;
+}
+
+const struct command triage_command = {
+	.name = "triage",
+	.usage = "DUMP...",
+	.summary = "say what crashed, whether the JIT is to blame, and what to run next",
+	.description = "Says what crashed and where, whether the JIT is to blame, and what to run\n"
+		       "next. Several dumps are grouped by a signature that has no addresses in it.\n"
+		       "Plain 'replayc DUMP' does the same.\n",
+	.examples = {
+		{ "core", "Start here." },
+		{ "triage crashes/*.zst", "See how many different crashes there are." },
+	},
+	.most_operands = ANY_NUMBER,
+	.run = run_triage,
+};

@@ -1,0 +1,267 @@
+/* Merges a thread's machine frames with its interpreter's, folds repeats, and names the rest. */
+#include "replayc/dump/backtrace.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "replayc/dump/compilation.h"
+#include "replayc/render/process.h"
+
+#define MAX_NATIVE_INLINING 64
+#define LONGEST_PERIOD 64
+#define FEWEST_REPEATS 3
+#define FEWEST_FOLDED 16
+
+/* An interpreter frame further below a native one than this is on another stack. */
+#define STACK_GAP (UINT64_C(1) << 20)
+
+struct traced {
+	struct task task;
+	bool ran;
+	char *name;
+};
+
+/* A machine frame, or an interpreter frame that lives in it. */
+struct step {
+	const struct frame *frame;
+	const struct mark *interpreted;
+};
+
+struct steps {
+	struct step *items;
+	size_t count;
+};
+
+static const struct traced *trace_compilation(struct tracer *tracer,
+					      const struct compilation *compilation)
+{
+	struct dump *dump = tracer->dump;
+	if (!tracer->replays)
+		tracer->replays = allocate(dump->count, sizeof(*tracer->replays));
+	struct traced **slot = &tracer->replays[compilation - dump->compilations];
+	if (!*slot) {
+		struct name name;
+		struct traced *traced = *slot = allocate(1, sizeof(*traced));
+		traced->name = copy_string(name_of(compilation, &name));
+		traced->task =
+			(struct task){ .compilation = compilation, .wants = JITLOG_WANT_MAP };
+		traced->ran = run_tasks(dump, compilation->anchor, &traced->task, 1);
+	}
+	return *slot;
+}
+
+const struct task *traced_replay(struct tracer *tracer, const struct compilation *compilation)
+{
+	const struct traced *traced = trace_compilation(tracer, compilation);
+	return traced->ran ? &traced->task : NULL;
+}
+
+static void ask_interpreters(struct dump *dump, struct backtrace *backtrace)
+{
+	for (size_t i = 0; i < dump->anchor_count; i++) {
+		const struct plugin_facts *plugin = plugin_of(dump, &dump->anchors[i]);
+		struct task *task = &backtrace->interpreted[i];
+		*task = (struct task){ .thread = backtrace->thread, .wants = JITLOG_WANT_MAP };
+		if (!plugin || !plugin->lists_frames ||
+		    !run_tasks(dump, &dump->anchors[i], task, 1) ||
+		    task->outcome.verdict == VERDICT_MATCH)
+			continue;
+		char *explanation = explain_outcome(&task->outcome);
+		complain_of(dump, "the interpreter frames of thread %d end early: %s",
+			    backtrace->thread->tid, explanation);
+		free(explanation);
+	}
+}
+
+static bool lives_in(const struct stack *stack, size_t index, uint64_t address)
+{
+	const struct frame *frame = &stack->frames[index];
+	if (index + 1 == stack->count)
+		return true;
+	return !frame->trampoline && address < frame[1].sp && address + STACK_GAP >= frame->sp;
+}
+
+static struct steps merge(const struct stack *stack, const struct backtrace *backtrace,
+			  size_t runtimes)
+{
+	struct steps steps = { 0 };
+	size_t taken[MAX_ANCHORS] = { 0 };
+	for (size_t i = 0; i < stack->count; i++) {
+		for (size_t runtime = 0; runtime < runtimes; runtime++) {
+			const struct transcript *told = backtrace->interpreted[runtime].transcript;
+			size_t *next = &taken[runtime];
+			while (told && *next < told->frames.count &&
+			       lives_in(stack, i, told->frames.items[*next].at))
+				*APPEND(steps.items, steps.count) =
+					(struct step){ &stack->frames[i],
+						       &told->frames.items[(*next)++] };
+		}
+		APPEND(steps.items, steps.count)->frame = &stack->frames[i];
+	}
+	return steps;
+}
+
+static bool same_step(const struct step *one, const struct step *other)
+{
+	if (!one->interpreted || !other->interpreted)
+		return one->interpreted == other->interpreted &&
+		       one->frame->pc == other->frame->pc &&
+		       one->frame->interrupted == other->frame->interrupted;
+	const struct position *left = &one->interpreted->position;
+	const struct position *right = &other->interpreted->position;
+	return left->depth && right->depth && left->places->line == right->places->line &&
+	       left->places->bytecode_index == right->places->bytecode_index &&
+	       strcmp(left->places->function, right->places->function) == 0;
+}
+
+/* So many steps, which then come so many more times. */
+struct cycle {
+	size_t period, repeats;
+};
+
+static struct cycle find_cycle(const struct step *steps, size_t count)
+{
+	for (size_t period = 1; period <= LONGEST_PERIOD; period++) {
+		size_t same = 0;
+		while (period + same < count && same_step(&steps[same], &steps[period + same]))
+			same++;
+		size_t repeats = same / period;
+		if (repeats >= FEWEST_REPEATS && repeats * period >= FEWEST_FOLDED)
+			return (struct cycle){ period, repeats };
+	}
+	return (struct cycle){ 1, 0 };
+}
+
+static void add_calls(struct backtrace *backtrace, struct call call, const struct place *places,
+		      size_t depth)
+{
+	static const struct place unknown = { "", "", "", 0, -1 };
+	for (size_t i = 0; i < depth || i == 0; i++) {
+		const struct call *last =
+			backtrace->count ? &backtrace->calls[backtrace->count - 1] : NULL;
+		call.number = last ? last->number + last->folded + 1 : 0;
+		call.place = depth ? places[i] : unknown;
+		call.inlined = i + 1 < depth;
+		*APPEND(backtrace->calls, backtrace->count) = call;
+		call.signal = 0;
+	}
+}
+
+static void warn_of_binary(struct tracer *tracer, const struct core_module *module)
+{
+	for (size_t i = 0; i < tracer->warned_count; i++)
+		if (tracer->warned[i] == module)
+			return;
+	*APPEND(tracer->warned, tracer->warned_count) = module;
+	char *problem = binary_problem(tracer->dump, module);
+	if (problem)
+		complain_of(tracer->dump, "%s", problem);
+	free(problem);
+}
+
+static void add_native(struct tracer *tracer, struct backtrace *backtrace, struct call call,
+		       uint64_t site)
+{
+	struct core_place found[MAX_NATIVE_INLINING];
+	struct place places[MAX_NATIVE_INLINING];
+	size_t depth = core_places(tracer->dump->core, site, found, LENGTH(found));
+	for (size_t i = 0; i < depth; i++)
+		places[i] = (struct place){ found[i].function ?: "", found[i].file ?: "", "",
+					    (int)found[i].line, -1 };
+	call.module = core_module_at(tracer->dump->core, site);
+	if (call.module) {
+		call.offset = call.pc - call.module->start;
+		warn_of_binary(tracer, call.module);
+	}
+	add_calls(backtrace, call, places, depth);
+}
+
+static void add_compiled(struct tracer *tracer, struct backtrace *backtrace, struct call call,
+			 const struct frame *frame)
+{
+	call.kind = CALL_COMPILED;
+	call.compilation = &tracer->dump->compilations[frame->code->compilation];
+	call.offset = frame->code->offset + (frame->pc - frame->code->start);
+	const struct traced *traced = trace_compilation(tracer, call.compilation);
+	const struct mark *mark = NULL;
+	if (traced->ran && verdicts[traced->task.outcome.verdict].reproduces)
+		mark = mark_at(traced->task.transcript,
+			       call.offset - (frame->pc - frame_site(frame)));
+	add_calls(backtrace, call, mark ? mark->position.places : NULL,
+		  mark ? mark->position.depth : 0);
+	backtrace->calls[backtrace->count - 1].place.function = traced->name;
+}
+
+static void add_step(struct tracer *tracer, struct backtrace *backtrace, const struct step *step)
+{
+	const struct frame *frame = step->frame;
+	const struct call call = {
+		.kind = frame->trampoline ? CALL_SIGNAL : CALL_NATIVE,
+		.pc = frame->pc,
+		.guessed = frame->guessed,
+		.signal = frame->signal,
+	};
+	if (step->interpreted)
+		add_calls(backtrace, (struct call){ .kind = CALL_INTERPRETED, .pc = frame->pc },
+			  step->interpreted->position.places, step->interpreted->position.depth);
+	else if (frame->code)
+		add_compiled(tracer, backtrace, call, frame);
+	else
+		add_native(tracer, backtrace, call, frame_site(frame));
+}
+
+static void add_steps(struct tracer *tracer, struct backtrace *backtrace, const struct stack *stack,
+		      const struct steps *steps)
+{
+	for (size_t i = 0; i < steps->count;) {
+		struct cycle cycle = tracer->dump->options->all_frames
+					     ? (struct cycle){ 1, 0 }
+					     : find_cycle(steps->items + i, steps->count - i);
+		size_t first = backtrace->count;
+		for (size_t end = i + cycle.period; i < end; i++) {
+			add_step(tracer, backtrace, &steps->items[i]);
+			if (steps->items[i].frame < &stack->frames[stack->first_fault])
+				backtrace->first_fault = backtrace->count;
+		}
+		if (cycle.repeats) {
+			struct call *last = &backtrace->calls[backtrace->count - 1];
+			last->period = backtrace->count - first;
+			last->folded = last->period * cycle.repeats;
+		}
+		i += cycle.period * cycle.repeats;
+	}
+}
+
+struct backtrace trace_thread(struct tracer *tracer, const struct core_thread *thread)
+{
+	struct backtrace backtrace = { .thread = thread };
+	struct stack stack = unwind_thread(tracer->dump, thread);
+	ask_interpreters(tracer->dump, &backtrace);
+	struct steps steps = merge(&stack, &backtrace, tracer->dump->anchor_count);
+	add_steps(tracer, &backtrace, &stack, &steps);
+	backtrace.lost = copy_string(stack.lost);
+	free(steps.items);
+	free_stack(&stack);
+	return backtrace;
+}
+
+void free_backtrace(struct backtrace *backtrace)
+{
+	for (size_t i = 0; i < LENGTH(backtrace->interpreted); i++)
+		clear_task(&backtrace->interpreted[i]);
+	free(backtrace->calls);
+	free(backtrace->lost);
+}
+
+void free_tracer(struct tracer *tracer)
+{
+	for (size_t i = 0; tracer->replays && i < tracer->dump->count; i++) {
+		if (tracer->replays[i]) {
+			clear_task(&tracer->replays[i]->task);
+			free(tracer->replays[i]->name);
+			free(tracer->replays[i]);
+		}
+	}
+	free(tracer->replays);
+	free(tracer->warned);
+}

@@ -1,0 +1,56 @@
+/* A thread's calls as its programmer sees them: native, compiled, inlined and interpreted. */
+#ifndef REPLAYC_BACKTRACE_H
+#define REPLAYC_BACKTRACE_H
+
+#include "replayc/dump/stack.h"
+#include "replayc/worker/crew.h"
+
+enum call_kind {
+	CALL_NATIVE,
+	CALL_COMPILED,
+	CALL_INTERPRETED,
+	CALL_SIGNAL, /* the return from a signal handler */
+};
+
+struct call {
+	enum call_kind kind;
+	uint64_t number; /* from 0, with the folded ones counted */
+	uint64_t pc;
+	struct place place; /* valid as long as the tracer and the backtrace; "" where unknown */
+	const struct core_module *module;      /* or NULL */
+	const struct compilation *compilation; /* or NULL */
+	uint64_t offset;                       /* of pc in either */
+	bool inlined;                          /* into the next */
+	bool guessed;
+	int signal;      /* that interrupted it, or 0 */
+	uint64_t period; /* if not 0, the last so many calls come again, */
+	uint64_t folded; /* and this many are left out after this one */
+};
+
+struct backtrace {
+	const struct core_thread *thread;
+	struct call *calls; /* innermost first */
+	size_t count;
+	size_t first_fault; /* the call that faulted; those before it are a handler's */
+	char *lost;         /* why it ends early, or NULL */
+	struct task interpreted[MAX_ANCHORS]; /* each runtime's frames */
+};
+
+/* Keeps the replays that backtraces need, so that each is made once. Start it with only a dump. */
+struct tracer {
+	struct dump *dump;
+	struct traced **replays; /* by the index of the compilation */
+	const struct core_module **warned;
+	size_t warned_count;
+};
+
+/* Warns of missing binaries and plug-ins, and does what it can without them. */
+struct backtrace trace_thread(struct tracer *tracer, const struct core_thread *thread);
+
+/* Returns a compilation's replay with its map, or NULL after a complaint. */
+const struct task *traced_replay(struct tracer *tracer, const struct compilation *compilation);
+
+void free_backtrace(struct backtrace *backtrace);
+void free_tracer(struct tracer *tracer);
+
+#endif

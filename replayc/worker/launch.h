@@ -1,0 +1,30 @@
+/* Starts worker processes. */
+#ifndef REPLAYC_LAUNCH_H
+#define REPLAYC_LAUNCH_H
+
+#include <sys/types.h>
+
+#include "replayc/dump/dump.h"
+
+/* What each worker of an anchor inherits. */
+struct kit {
+	FILE *plan;
+	int *files; /* that hold the dump's memory */
+	size_t file_count;
+};
+
+struct process {
+	pid_t pid;
+	int channel;
+};
+
+/* These two return false and set errno on failure. free_kit() follows either way. */
+bool make_kit(struct dump *dump, const struct anchor *anchor, const char *plugin, struct kit *kit);
+bool launch_worker(const struct kit *kit, struct process *process);
+
+void free_kit(struct kit *kit);
+
+/* Kills a worker, and returns its wait status. */
+int end_worker(const struct process *process);
+
+#endif

@@ -1,0 +1,88 @@
+/*
+ * What replayc and its workers say to each other.
+ *
+ * A worker is replayc itself, started again with WORKER_FLAG. It reads its plan from a file, and
+ * answers on a socket that keeps packets whole. replayc sends a packet of jobs; the worker sends
+ * packets of events, the last of which is EVENT_DONE. Both ends are one program, so structures
+ * travel as they are, but replayc checks what it receives: a plug-in can ruin its worker.
+ */
+#ifndef REPLAYC_PROTOCOL_H
+#define REPLAYC_PROTOCOL_H
+
+#include <jitlog_reader.h>
+#include <libcore.h>
+
+#define WORKER_FLAG "--be-worker"
+#define WORKER_NAME "replayc-worker"
+
+#define MAX_PACKET 65536
+#define MAX_EVENT_TEXT 8192
+#define MAX_PACKET_JOBS 256
+#define MAX_INLINING 256
+#define NO_OFFSET UINT64_MAX
+
+/*
+ * The plan's file holds this, then the ranges, the modules' bounds, and then these strings: the
+ * plug-in, the sysroot, the pass, each module's path and build id, each setting's name and value.
+ */
+struct plan {
+	uint64_t anchor;
+	uint64_t timeout;      /* in nanoseconds */
+	uint64_t memory_limit; /* in bytes */
+	uint64_t range_count, module_count, setting_count;
+	bool relocate;
+};
+
+struct bounds {
+	uint64_t start, end;
+};
+
+/* A log to replay or, with id 0, a thread whose interpreter frames are wanted. */
+struct job {
+	uint64_t id;
+	unsigned wants; /* enum jitlog_want; with any, events tell the whole story */
+	int tid;
+	uint64_t pc, sp, fp, thread_pointer;
+};
+
+/* Each has numbers and a text, as noted. A position is the EVENT_PLACEs just before its user. */
+enum event_kind {
+	EVENT_PLUGIN,   /* capabilities, unwind, has frames(); "NAME BUILD" */
+	EVENT_READY,    /* whether the dump is at its own addresses */
+	EVENT_FATAL,    /* why the worker cannot go on */
+	EVENT_BEGIN,    /* a job starts, or starts again */
+	EVENT_PASS,     /* its name; before EVENT_READY, one of those that the plug-in has */
+	EVENT_SECTION,  /* its title */
+	EVENT_TEXT,     /* more of the section */
+	EVENT_PLACE,    /* line, bytecode index; function, file and bytecode, each terminated */
+	EVENT_DECISION, /* what was decided */
+	EVENT_MAP,      /* offset */
+	EVENT_NAME,     /* address; its name */
+	EVENT_FRAME,    /* stack address */
+	EVENT_RANGE,    /* address and size of emitted code */
+	EVENT_CODE,     /* more of its bytes */
+	EVENT_COUNTS,   /* inputs that took defaults, those that did originally, unused ones */
+	EVENT_CRASH,    /* offset in the plug-in or NO_OFFSET; the pass */
+	EVENT_REFUSAL,  /* the plug-in would not serve the request */
+	EVENT_RESULT,   /* verdict, nanoseconds, first difference or NO_OFFSET; the reason */
+	EVENT_DONE,     /* with the packet of jobs */
+};
+
+struct event {
+	uint32_t kind;
+	uint32_t size; /* of the text, which follows */
+	uint64_t numbers[3];
+};
+
+/* Returns the entry with this id, or NULL. */
+static inline const struct jitlog_entry *seek_entry(struct jitlog_reader *reader, uint64_t id)
+{
+	jitlog_reader_seek(reader, id);
+	const struct jitlog_entry *entry = jitlog_reader_next(reader);
+	return entry && entry->id == id ? entry : NULL;
+}
+
+/* Runs a worker, given the arguments after WORKER_FLAG. */
+_Noreturn void worker_main(char **arguments);
+
+#endif

@@ -1,0 +1,197 @@
+/* Does jobs in the sandbox, and passes on what the plug-in reports. */
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "replayc/base/clock.h"
+#include "replayc/worker/memory.h"
+#include "replayc/worker/sandbox.h"
+#include "replayc/worker/worker.h"
+
+#define PLACE_TEXT (MAX_EVENT_TEXT / 3 - 1)
+
+static const struct job *present_job(void)
+{
+	return &board->jobs[board->next_job];
+}
+
+static void send_position(const struct jitlog_position *position)
+{
+	for (int depth = 0; position && depth < MAX_INLINING;
+	     depth++, position = position->caller) {
+		char text[MAX_EVENT_TEXT];
+		int size = snprintf(text, sizeof(text), "%.*s%c%.*s%c%.*s", PLACE_TEXT,
+				    position->function ?: "", 0, PLACE_TEXT, position->file ?: "",
+				    0, PLACE_TEXT, position->bytecode_text ?: "");
+		send_event(EVENT_PLACE, text, (size_t)size + 1,
+			   NUMBERS((uint64_t)position->line, (uint64_t)position->bytecode_index));
+	}
+}
+
+static void on_pass(void *context, const char *name)
+{
+	(void)context;
+	size_t length = strnlen(name ?: "", sizeof(board->pass) - 1);
+	*(char *)mempcpy(board->pass, name ?: "", length) = '\0';
+	if (present_job()->wants & JITLOG_WANT_TEXT)
+		send_string(EVENT_PASS, name, NULL);
+}
+
+static void on_section(void *context, const char *title)
+{
+	(void)context;
+	send_string(EVENT_SECTION, title, NULL);
+}
+
+static void on_text(void *context, const char *text, size_t size)
+{
+	(void)context;
+	send_pieces(EVENT_TEXT, text, size);
+}
+
+static void on_decision(void *context, const struct jitlog_position *position, const char *text)
+{
+	(void)context;
+	send_position(position);
+	send_string(EVENT_DECISION, text, NULL);
+}
+
+static void on_map(void *context, uint64_t offset, const struct jitlog_position *position)
+{
+	(void)context;
+	send_position(position);
+	send_string(EVENT_MAP, NULL, NUMBERS(offset));
+}
+
+static void on_name(void *context, uint64_t address, const char *name)
+{
+	(void)context;
+	send_string(EVENT_NAME, name, NUMBERS(address));
+}
+
+static void on_frame(void *context, uint64_t stack_address, const struct jitlog_position *position)
+{
+	(void)context;
+	send_position(position);
+	send_string(EVENT_FRAME, NULL, NUMBERS(stack_address));
+}
+
+static struct jitlog_replayer *open_replayer(const struct worker *worker)
+{
+	const struct jitlog_host host = {
+		.size = sizeof(host),
+		.direct = worker->direct && !board->translate,
+		.pass = on_pass,
+		.section = on_section,
+		.text = on_text,
+		.decision = on_decision,
+		.map = on_map,
+		.name = on_name,
+		.frame = on_frame,
+	};
+	struct jitlog_error error;
+	struct jitlog_replayer *replayer =
+		jitlog_replayer_open(worker->reader, worker->plugin, &host, &error);
+	if (!replayer)
+		fail_worker("%s: %s", worker->plugin_path, error.message);
+	return replayer;
+}
+
+static void send_product(const struct jitlog_entry *entry, const struct jitlog_result *result)
+{
+	if (result->ending == JITLOG_REFUSED)
+		send_string(EVENT_REFUSAL, NULL, NULL);
+	send_string(EVENT_COUNTS, NULL,
+		    NUMBERS(result->default_count, entry->default_count, result->unused_count));
+	if (!present_job()->wants)
+		return;
+	send_printed();
+	if (result->ending != JITLOG_EMITTED)
+		return;
+	for (size_t i = 0; i < result->range_count; i++)
+		send_string(EVENT_RANGE, NULL,
+			    NUMBERS(result->ranges[i].start, result->ranges[i].size));
+	send_pieces(EVENT_CODE, result->code, result->size);
+}
+
+static _Noreturn void depart(enum departure departure)
+{
+	board->departure = departure;
+	_exit(STATUS_SAME);
+}
+
+/* A bad verdict stands only if no earlier replay in this process can have caused it. */
+static bool is_suspect(const struct judgement *judgement)
+{
+	return verdicts[judgement->verdict].status != STATUS_SAME &&
+	       judgement->verdict != VERDICT_CODE_CHANGED;
+}
+
+/* Returns whether the process is fit for another job. */
+static bool replay_log(const struct worker *worker, struct jitlog_replayer *replayer)
+{
+	const struct jitlog_entry *entry = seek_entry(worker->reader, present_job()->id);
+	struct jitlog_replay_options options = worker->options;
+	options.wants = present_job()->wants | JITLOG_WANT_PASSES;
+	board->in_progress = entry && entry->state == JITLOG_IN_PROGRESS;
+	board->in_doubt = entry && entry->in_doubt;
+
+	uint64_t start = now_nanoseconds();
+	const struct jitlog_result *result =
+		entry ? jitlog_replay(replayer, entry, &options) : NULL;
+	uint64_t nanoseconds = now_nanoseconds() - start;
+
+	struct judgement judgement;
+	judge_replay(entry, result, &judgement);
+	if (is_suspect(&judgement) && !board->fresh)
+		depart(DEPARTURE_RENEWAL);
+	if (result)
+		send_product(entry, result);
+	if (judgement.verdict == VERDICT_CRASHED)
+		send_string(EVENT_CRASH, board->pass, NUMBERS(NO_OFFSET));
+	finish_job(&judgement, nanoseconds);
+	return !is_suspect(&judgement);
+}
+
+static bool list_frames(struct jitlog_replayer *replayer)
+{
+	const struct job *job = present_job();
+	const struct jitlog_thread thread = {
+		.size = sizeof(thread),
+		.tid = job->tid,
+		.pc = job->pc,
+		.sp = job->sp,
+		.fp = job->fp,
+		.thread_pointer = job->thread_pointer,
+	};
+	board->in_progress = board->in_doubt = false;
+	bool whole = jitlog_replay_frames(replayer, &thread);
+	const struct judgement judgement = { whole ? VERDICT_MATCH : VERDICT_UNREADABLE, NO_OFFSET,
+					     "they lead to memory that the dump lacks" };
+	finish_job(&judgement, 0);
+	return true;
+}
+
+void run_jobs(const struct worker *worker)
+{
+	struct jitlog_replayer *replayer = open_replayer(worker);
+	bool reusable = !board->translate && !(worker->plugin->needs & JITLOG_NEEDS_FRESH_PROCESS);
+	if (!catch_faults(worker->direct) || !enter_sandbox(worker->plan->memory_limit))
+		fail_worker("cannot confine the worker, which needs seccomp and /proc: %s",
+			    strerror(errno));
+	for (;;) {
+		if (board->next_job >= board->job_count && !receive_jobs())
+			depart(DEPARTURE_FINISHED);
+		if (present_job()->wants)
+			send_string(EVENT_BEGIN, NULL, NULL);
+		board->pass[0] = '\0';
+		board->started = now_nanoseconds();
+		errno = 0;
+		bool fit = present_job()->id ? replay_log(worker, replayer) : list_frames(replayer);
+		if (!fit || !reusable)
+			depart(DEPARTURE_RENEWAL);
+		board->fresh = false;
+		memory_undo_writes();
+	}
+}

@@ -1,0 +1,186 @@
+/* Builds a transcript from a worker's events. */
+#include "replayc/worker/transcript.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "replayc/base/alloc.h"
+
+/* Roughly what keeping an event costs, beside its text. */
+#define EVENT_COST 64
+
+static struct position take_position(struct transcript *transcript)
+{
+	struct position position = transcript->pending;
+	transcript->pending = (struct position){ 0 };
+	return position;
+}
+
+/* Returns the string after this one, or an empty one at the end. */
+static const char *next_string(const char *string, const char *end)
+{
+	string += strlen(string);
+	return string < end ? string + 1 : end;
+}
+
+/* The three texts share one allocation, which starts at the function's name. */
+static void add_place(struct transcript *transcript, const struct event *event, const char *text)
+{
+	struct place *place = APPEND(transcript->pending.places, transcript->pending.depth);
+	place->function = copy_bytes(text, event->size);
+	place->file = next_string(place->function, place->function + event->size);
+	place->bytecode = next_string(place->file, place->function + event->size);
+	place->line = (int)event->numbers[0];
+	place->bytecode_index = (int)event->numbers[1];
+}
+
+static struct note *add_note(struct transcript *transcript, enum note_kind kind, const char *title)
+{
+	struct note *note = APPEND(transcript->notes, transcript->note_count);
+	note->kind = kind;
+	note->title = copy_string(title);
+	note->position = take_position(transcript);
+	return note;
+}
+
+static void add_text(struct transcript *transcript, const char *text)
+{
+	size_t count = transcript->note_count, size = strlen(text);
+	struct note *note = count && transcript->notes[count - 1].kind == NOTE_SECTION
+				    ? &transcript->notes[count - 1]
+				    : add_note(transcript, NOTE_SECTION, NULL);
+	if (note->size + size >= note->capacity) {
+		note->capacity = 2 * (note->size + size) + 1;
+		note->text = allocated(realloc(note->text, note->capacity));
+	}
+	memcpy(note->text + note->size, text, size + 1);
+	note->size += size;
+}
+
+static void add_mark(struct transcript *transcript, struct marks *marks, uint64_t at,
+		     const char *name)
+{
+	*APPEND(marks->items, marks->count) =
+		(struct mark){ at, take_position(transcript), copy_string(name) };
+}
+
+static void record_diagnostic(struct transcript *transcript, const struct event *event,
+			      const char *text)
+{
+	switch (event->kind) {
+	case EVENT_PASS:
+		add_note(transcript, NOTE_PASS, text);
+		break;
+	case EVENT_SECTION:
+		add_note(transcript, NOTE_SECTION, text);
+		break;
+	case EVENT_DECISION:
+		add_note(transcript, NOTE_DECISION, text);
+		break;
+	case EVENT_TEXT:
+		add_text(transcript, text);
+		break;
+	case EVENT_PLACE:
+		add_place(transcript, event, text);
+		break;
+	case EVENT_MAP:
+		add_mark(transcript, &transcript->map, event->numbers[0], NULL);
+		break;
+	case EVENT_NAME:
+		add_mark(transcript, &transcript->names, event->numbers[0], text);
+		break;
+	case EVENT_FRAME:
+		add_mark(transcript, &transcript->frames, event->numbers[0], NULL);
+		break;
+	default:
+		break;
+	}
+}
+
+void record_event(struct transcript *transcript, const struct event *event, const char *text)
+{
+	if (event->kind == EVENT_BEGIN) {
+		clear_transcript(transcript);
+	} else if (event->kind == EVENT_RANGE && transcript->range_count < JITLOG_MAX_LOG_ITEMS) {
+		*APPEND(transcript->ranges, transcript->range_count) =
+			(struct jitlog_range){ event->numbers[0], event->numbers[1] };
+	} else if (event->kind == EVENT_CODE && transcript->code_size < JITLOG_MAX_CODE_SIZE) {
+		transcript->code = allocated(
+			realloc(transcript->code, transcript->code_size + event->size + 1));
+		memcpy(transcript->code + transcript->code_size, text, event->size);
+		transcript->code_size += event->size;
+	} else if (!transcript->cut) {
+		record_diagnostic(transcript, event, text);
+		transcript->bytes += event->size + (event->kind == EVENT_TEXT ? 0 : EVENT_COST);
+		transcript->cut = transcript->bytes > MAX_TRANSCRIPT_BYTES;
+	}
+}
+
+/* An insertion sort: maps come almost in order, and of equal offsets the later must win. */
+static void sort_marks(struct marks *marks)
+{
+	for (size_t i = 1; i < marks->count; i++) {
+		struct mark mark = marks->items[i];
+		size_t place = i;
+		for (; place && marks->items[place - 1].at > mark.at; place--)
+			marks->items[place] = marks->items[place - 1];
+		marks->items[place] = mark;
+	}
+}
+
+void finish_transcript(struct transcript *transcript)
+{
+	sort_marks(&transcript->map);
+	uint64_t left = transcript->code_size;
+	size_t whole = 0;
+	while (whole < transcript->range_count && transcript->ranges[whole].size <= left)
+		left -= transcript->ranges[whole++].size;
+	if (left || whole < transcript->range_count)
+		transcript->range_count = transcript->code_size = 0;
+}
+
+static void free_position(struct position *position)
+{
+	for (size_t i = 0; i < position->depth; i++)
+		free((char *)position->places[i].function);
+	free(position->places);
+}
+
+static void free_marks(struct marks *marks)
+{
+	for (size_t i = 0; i < marks->count; i++) {
+		free_position(&marks->items[i].position);
+		free(marks->items[i].name);
+	}
+	free(marks->items);
+}
+
+void clear_transcript(struct transcript *transcript)
+{
+	for (size_t i = 0; i < transcript->note_count; i++) {
+		free(transcript->notes[i].title);
+		free(transcript->notes[i].text);
+		free_position(&transcript->notes[i].position);
+	}
+	free(transcript->notes);
+	free_marks(&transcript->map);
+	free_marks(&transcript->names);
+	free_marks(&transcript->frames);
+	free_position(&transcript->pending);
+	free(transcript->ranges);
+	free(transcript->code);
+	*transcript = (struct transcript){ 0 };
+}
+
+const struct mark *mark_at(const struct transcript *transcript, uint64_t offset)
+{
+	size_t low = 0, high = transcript->map.count;
+	while (low < high) {
+		size_t middle = low + (high - low) / 2;
+		if (transcript->map.items[middle].at <= offset)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low ? &transcript->map.items[low - 1] : NULL;
+}

@@ -1,0 +1,74 @@
+/* All that a plug-in reported during one job, up to its end or its crash. */
+#ifndef REPLAYC_TRANSCRIPT_H
+#define REPLAYC_TRANSCRIPT_H
+
+#include "replayc/worker/protocol.h"
+
+#define MAX_TRANSCRIPT_BYTES (UINT64_C(256) << 20)
+
+struct place {
+	const char *function, *file; /* each text may be empty */
+	const char *bytecode;        /* the instruction */
+	int line;                    /* or 0 */
+	int bytecode_index;          /* or -1 */
+};
+
+/* A place in the source, and then the calls through which it was inlined. */
+struct position {
+	struct place *places;
+	size_t depth;
+};
+
+enum note_kind {
+	NOTE_PASS,     /* title is its name */
+	NOTE_SECTION,  /* without a title, it continues after a decision */
+	NOTE_DECISION, /* title is what was decided */
+};
+
+struct note {
+	enum note_kind kind;
+	char *title;
+	char *text; /* of a section, or NULL */
+	size_t size, capacity;
+	struct position position;
+};
+
+/* A position at a code offset or a stack address, or the name of an address. */
+struct mark {
+	uint64_t at;
+	struct position position;
+	char *name;
+};
+
+struct marks {
+	struct mark *items;
+	size_t count;
+};
+
+struct transcript {
+	struct note *notes;
+	size_t note_count;
+	struct marks map, names, frames;
+	struct jitlog_range *ranges; /* of the code; none if there is no code */
+	size_t range_count;
+	uint8_t *code;
+	size_t code_size;
+
+	struct position pending;
+	uint64_t bytes;
+	bool cut; /* it grew too long, and the later notes and marks are left out */
+};
+
+/* Adds an event, whose text is terminated. Those that are not a transcript's are ignored. */
+void record_event(struct transcript *transcript, const struct event *event, const char *text);
+
+/* Puts the map in the order of offsets, and drops code that did not arrive whole. */
+void finish_transcript(struct transcript *transcript);
+
+/* Frees the contents, and leaves it empty. */
+void clear_transcript(struct transcript *transcript);
+
+/* Returns the mark of the map that covers an offset, or NULL. */
+const struct mark *mark_at(const struct transcript *transcript, uint64_t offset);
+
+#endif
