@@ -15,10 +15,11 @@
 #define A64_IS_BL(word) (((word)&0xfc000000) == 0x94000000)
 #define A64_IS_BLR(word) (((word)&0xfefff000) == 0xd63f0000) /* with or without a key */
 #define A64_IS_RET(word) (((word)&0xfffff000) == 0xd65f0000)
-#define A64_IS_HINT(word) (((word)&0xfffff01f) == 0xd503201f && (word) != 0xd503201f) /* pac, bti  \
-										       */
-#define A64_SAVES_FRAME(word) (((word)&0xfe407fff) == 0xa8007bfd) /* stp x29, x30, [sp...] */
-#define A64_SETS_FP(word) (((word)&0xffc003ff) == 0x910003fd)     /* add x29, sp, #n */
+#define A64_IS_HINT(word)                                                                          \
+	(((word)&0xfffff01f) == 0xd503201f && (word) != 0xd503201f) /* pac, bti                    \
+								     */
+#define A64_SAVES_FRAME(word) (((word)&0xfe407fff) == 0xa8007bfd)   /* stp x29, x30, [sp...] */
+#define A64_SETS_FP(word) (((word)&0xffc003ff) == 0x910003fd)       /* add x29, sp, #n */
 
 bool is_code(struct core *core, uint64_t address)
 {

@@ -50,18 +50,35 @@ static inline uint32_t cursor_u32(struct cursor *cursor)
 	return cursor_number(cursor, 4);
 }
 
-/* Reads a signed LEB128 number. */
-static inline uint64_t cursor_signed_leb128(struct cursor *cursor)
+/* Steps over size bytes and returns a cursor over them, which has failed if there are fewer. */
+static inline struct cursor cursor_part(struct cursor *cursor, uint64_t size)
+{
+	const unsigned char *bytes = cursor_take(cursor, size);
+	return (struct cursor){ .at = bytes, .left = bytes ? size : 0, .failed = !bytes };
+}
+
+static inline uint64_t cursor_any_leb128(struct cursor *cursor, bool is_signed)
 {
 	uint64_t value = 0;
-	for (unsigned shift = 7; shift < 64; shift += 7) {
+	for (unsigned shift = 0; shift < 64; shift += 7) {
 		uint64_t byte = cursor_number(cursor, 1);
-		value |= (byte & 0x7f) << (shift - 7);
+		value |= (byte & 0x7f) << shift;
 		if (!(byte & 0x80))
-			return byte & 0x40 ? value | UINT64_MAX << shift : value;
+			return is_signed && (byte & 0x40) ? value | UINT64_MAX << shift << 7
+							  : value;
 	}
 	cursor->failed = true;
 	return 0;
+}
+
+static inline uint64_t cursor_leb128(struct cursor *cursor)
+{
+	return cursor_any_leb128(cursor, false);
+}
+
+static inline uint64_t cursor_signed_leb128(struct cursor *cursor)
+{
+	return cursor_any_leb128(cursor, true);
 }
 
 /* Reads a terminated string; "" after a failure. */

@@ -1,6 +1,8 @@
 /* Wraps libdwarf, and is the only file that calls it. */
 #include "libcore/dwarf.h"
 
+#include "libcore/demangle.h"
+#include "libcore/lines.h"
 #include "libcore/sections.h"
 
 #include <libdwarf/dwarf.h>
@@ -128,8 +130,18 @@ void close_dwarf(struct dwarf *dwarf)
 static Dwarf_Die entry_at(struct dwarf *dwarf, uint64_t offset)
 {
 	Dwarf_Die entry;
-	section_load_unit(&dwarf->sections[INFO_SECTION], offset);
+	section_unit(&dwarf->sections[INFO_SECTION], offset);
 	return ASK(dwarf, dwarf_offdie_b, dwarf->debug, offset, true, &entry) ? entry : NULL;
+}
+
+static bool read_form(struct dwarf *dwarf, Dwarf_Attribute attribute, Dwarf_Half form,
+		      bool is_reference, Dwarf_Unsigned *value)
+{
+	if (is_reference || form == DW_FORM_sec_offset)
+		return ASK(dwarf, dwarf_global_formref, attribute, value);
+	if (form == DW_FORM_implicit_const)
+		return ASK(dwarf, dwarf_formsdata, attribute, (Dwarf_Signed *)value);
+	return ASK(dwarf, dwarf_formudata, attribute, value);
 }
 
 /* Reads a constant, an index or a reference, and returns its form, or 0. */
@@ -143,12 +155,16 @@ static Dwarf_Half read_number(struct dwarf *dwarf, Dwarf_Die entry, Dwarf_Half n
 		return 0;
 	bool is_reference = name == DW_AT_abstract_origin || name == DW_AT_specification;
 	if (!ASK(dwarf, dwarf_whatform, attribute, &form) ||
-	    !(is_reference || form == DW_FORM_sec_offset
-		      ? ASK(dwarf, dwarf_global_formref, attribute, value)
-		      : ASK(dwarf, dwarf_formudata, attribute, value)))
+	    !read_form(dwarf, attribute, form, is_reference, value))
 		form = 0;
 	dwarf_dealloc_attribute(attribute);
 	return form;
+}
+
+static const char *read_text(struct dwarf *dwarf, Dwarf_Die entry, Dwarf_Half name)
+{
+	char *text;
+	return ASK(dwarf, dwarf_die_text, entry, name, &text) ? text : NULL;
 }
 
 /* The linker leaves the code that it discarded at address 0. */
@@ -252,13 +268,13 @@ void list_indexed_units(struct dwarf *dwarf, struct scopes *units)
 	struct cursor index = cursor_over(bytes, section->ready);
 	while (bytes && index.left) {
 		uint32_t length = cursor_u32(&index);
-		struct cursor set = cursor_over(cursor_take(&index, length), length);
+		struct cursor set = cursor_part(&index, length);
 		if (index.failed)
 			return;
 		cursor_number(&set, 2); /* the version */
 		struct scope unit = { .entry = cursor_u32(&set) };
-		if (cursor_number(&set, 2) !=
-		    sizeof(uint64_t)) /* the sizes of address and segment */
+		unsigned address_and_segment_sizes = cursor_number(&set, 2);
+		if (address_and_segment_sizes != sizeof(uint64_t))
 			return;
 		cursor_u32(&set); /* padding */
 		while (set.left >= 2 * sizeof(uint64_t) && !set.failed) {
@@ -275,9 +291,7 @@ void list_indexed_units(struct dwarf *dwarf, struct scopes *units)
 static Dwarf_Die unit_at(struct dwarf *dwarf, uint64_t offset, uint64_t *end)
 {
 	struct section *section = &dwarf->sections[INFO_SECTION];
-	section_load_unit(section, offset);
-	struct cursor header = cursor_over(section->bytes, section->ready);
-	cursor_take(&header, offset);
+	struct cursor header = section_unit(section, offset);
 	size_t offset_size;
 	uint64_t length = cursor_unit_length(&header, &offset_size);
 	*end = add_saturating(section->ready - header.left, length);
@@ -341,6 +355,23 @@ static void add_children(struct walk *walk, Dwarf_Die parent, unsigned depth)
 	}
 }
 
+/* Drops each "./", and the second of the two times that libdwarf puts in a relative folder. */
+static const char *keep_path(struct pool *pool, char *path, const char *folder)
+{
+	size_t length = folder ? strlen(folder) : 0;
+	if (length && strncmp(path, folder, length) == 0 && path[length] == '/' &&
+	    strncmp(path + length + 1, path, length + 1) == 0)
+		path += length + 1;
+	char *out = path, previous = '/';
+	for (const char *at = path; *at; at++) {
+		if (previous == '/' && at[0] == '.' && at[1] == '/')
+			at++;
+		else
+			previous = *out++ = *at;
+	}
+	return pool_text(pool, path, out - path);
+}
+
 static void read_files(struct dwarf *dwarf, Dwarf_Die entry, bool from_zero, struct pool *pool,
 		       struct unit *unit)
 {
@@ -348,59 +379,26 @@ static void read_files(struct dwarf *dwarf, Dwarf_Die entry, bool from_zero, str
 	Dwarf_Signed count;
 	if (!ASK(dwarf, dwarf_srcfiles, entry, &names, &count))
 		return;
+	const char *folder = from_zero ? read_text(dwarf, entry, DW_AT_comp_dir) : NULL;
 	unit->files = calloc(count + 1, sizeof *unit->files);
 	unit->file_count = unit->files ? count + 1 : 0;
 	for (Dwarf_Signed i = 0; i < count; i++) {
 		if (unit->files)
-			unit->files[i + !from_zero] = pool_text(pool, names[i], SIZE_MAX);
+			unit->files[i + !from_zero] = keep_path(pool, names[i], folder);
 		dwarf_dealloc(dwarf->debug, names[i], DW_DLA_STRING);
 	}
 	dwarf_dealloc(dwarf->debug, names, DW_DLA_LIST);
 }
 
-/* Turns rows into ranges: each row holds until the next one's address. */
-static void add_lines(struct dwarf *dwarf, Dwarf_Line *rows, Dwarf_Signed count, struct unit *unit)
-{
-	struct line open = { 0 };
-	bool discarded = false, in_sequence = false;
-	for (Dwarf_Signed i = 0; i < count; i++) {
-		Dwarf_Addr address;
-		Dwarf_Unsigned file, number;
-		Dwarf_Bool last;
-		if (!ASK(dwarf, dwarf_lineaddr, rows[i], &address) ||
-		    !ASK(dwarf, dwarf_lineno, rows[i], &number) ||
-		    !ASK(dwarf, dwarf_line_srcfileno, rows[i], &file) ||
-		    !ASK(dwarf, dwarf_lineendsequence, rows[i], &last))
-			return;
-		if (!in_sequence)
-			discarded = address == 0;
-		open.end = address;
-		struct line *added = in_sequence && !discarded && open.start < open.end
-					     ? APPEND(unit->lines, unit->line_count)
-					     : NULL;
-		if (added)
-			*added = open;
-		open = (struct line){ .start = address, .file = file, .number = number };
-		in_sequence = !last;
-	}
-}
-
 static void read_lines(struct dwarf *dwarf, Dwarf_Die entry, struct pool *pool, struct unit *unit)
 {
-	Dwarf_Unsigned offset, version;
-	Dwarf_Small table_count;
-	Dwarf_Line_Context context;
+	Dwarf_Unsigned offset;
 	if (!read_number(dwarf, entry, DW_AT_stmt_list, &offset))
 		return;
-	section_load_unit(&dwarf->sections[LINE_SECTION], offset);
-	if (!ASK(dwarf, dwarf_srclines_b, entry, &version, &table_count, &context))
-		return;
-	Dwarf_Line *rows;
-	Dwarf_Signed count;
-	if (ASK(dwarf, dwarf_srclines_from_linecontext, context, &rows, &count))
-		add_lines(dwarf, rows, count, unit);
-	dwarf_srclines_dealloc_b(context);
-	read_files(dwarf, entry, version >= 5, pool, unit);
+	unsigned version =
+		run_line_program(section_unit(&dwarf->sections[LINE_SECTION], offset), unit);
+	if (version)
+		read_files(dwarf, entry, version >= 5, pool, unit);
 }
 
 void read_unit(struct dwarf *dwarf, uint64_t header, struct pool *pool, struct unit *unit)
@@ -415,22 +413,22 @@ void read_unit(struct dwarf *dwarf, uint64_t header, struct pool *pool, struct u
 	dwarf_dealloc_die(entry);
 }
 
-const char *entry_name(struct dwarf *dwarf, uint64_t offset)
+const char *entry_name(struct dwarf *dwarf, uint64_t offset, struct pool *pool)
 {
 	for (int step = 0; dwarf && step < MAX_ORIGINS; step++) {
 		Dwarf_Die entry = entry_at(dwarf, offset);
 		if (!entry)
 			break;
-		char *name;
-		Dwarf_Unsigned origin = 0;
-		bool named = ASK(dwarf, dwarf_diename, entry, &name);
+		const char *mangled = read_text(dwarf, entry, DW_AT_linkage_name);
+		const char *name = mangled ? demangle(pool, mangled) : NULL;
+		name = name ?: read_text(dwarf, entry, DW_AT_name);
+		Dwarf_Unsigned origin;
 		Dwarf_Half form =
-			named ? 0 : read_number(dwarf, entry, DW_AT_abstract_origin, &origin);
-		if (!named && !form)
-			form = read_number(dwarf, entry, DW_AT_specification, &origin);
+			read_number(dwarf, entry, DW_AT_abstract_origin, &origin)
+				?: read_number(dwarf, entry, DW_AT_specification, &origin);
 		dwarf_dealloc_die(entry);
-		if (!form)
-			return named ? name : NULL;
+		if (name || !form)
+			return name;
 		if (form == DW_FORM_GNU_ref_alt)
 			dwarf = dwarf->shared;
 		offset = origin;

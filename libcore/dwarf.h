@@ -1,5 +1,4 @@
-/* All that libcore asks of libdwarf, so that one file knows which version of its interface is here.
- */
+/* All that libcore asks of libdwarf, so that only one file knows its interface. */
 #ifndef LIBCORE_DWARF_H
 #define LIBCORE_DWARF_H
 
@@ -15,6 +14,7 @@ struct scope {
 	unsigned depth;
 	bool inlined;
 	unsigned call_file, call_line;
+	const char *name; /* once it was asked for */
 };
 
 struct scopes {
@@ -64,14 +64,13 @@ struct frame_rules {
 struct dwarf *open_dwarf(struct elf_file *file, struct dwarf *shared);
 void close_dwarf(struct dwarf *dwarf);
 
-/* Add the code of each unit: quickly from .debug_aranges, which may lack some, or from the units.
- */
+/* Add each unit's code: quickly from .debug_aranges, which may lack some, or from the units. */
 void list_indexed_units(struct dwarf *dwarf, struct scopes *units);
 void list_all_units(struct dwarf *dwarf, struct scopes *units);
 void read_unit(struct dwarf *dwarf, uint64_t header, struct pool *pool, struct unit *unit);
 
 /* Returns the name of a function or inlined call, valid until close_dwarf(), or NULL. */
-const char *entry_name(struct dwarf *dwarf, uint64_t offset);
+const char *entry_name(struct dwarf *dwarf, uint64_t offset, struct pool *pool);
 bool find_frame_rules(struct dwarf *dwarf, uint64_t address, struct frame_rules *rules);
 
 /* places.c: the DWARF of a module's binary and of its debug file. Either may be NULL. */

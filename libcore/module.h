@@ -71,6 +71,8 @@ struct elf_file *find_shared_debug_file(struct core *core, struct elf_file *user
 
 /* symbols.c and places.c */
 
+/* Returns the name of the symbol that holds address, demangled if it can be, or NULL. */
+const char *readable_symbol_at(struct core *core, uint64_t address);
 void free_symbols(struct symbols *symbols);
 void free_places(struct places *places);
 

@@ -89,8 +89,10 @@ static const struct scope *find_unit_range(struct places *places, struct dwarf *
 			return &ranges->items[below - 1];
 		if (places->listing == UNITS_COMPLETE)
 			return NULL;
-		(places->listing++ == UNITS_UNLISTED ? list_indexed_units : list_all_units)(dwarf,
-											    ranges);
+		if (places->listing++ == UNITS_UNLISTED)
+			list_indexed_units(dwarf, ranges);
+		else
+			list_all_units(dwarf, ranges);
 		sort_items(ranges->items, ranges->count, sizeof *ranges->items, compare_starts);
 	}
 }
@@ -129,18 +131,19 @@ static struct core_place find_line(const struct unit *unit, uint64_t address)
 }
 
 /* Scopes are in the order of the tree, so going backwards meets the inner ones first. */
-static size_t list_places(struct dwarf *dwarf, const struct unit *unit, uint64_t address,
-			  struct core_place *places, size_t capacity)
+static size_t list_places(struct core *core, struct dwarf *dwarf, const struct unit *unit,
+			  uint64_t address, struct core_place *places, size_t capacity)
 {
 	struct core_place next = find_line(unit, address);
 	size_t count = 0;
 	unsigned depth = UINT32_MAX;
 	for (size_t i = unit->scopes.count; i--;) {
-		const struct scope *scope = &unit->scopes.items[i];
+		struct scope *scope = &unit->scopes.items[i];
 		if (address < scope->start || address >= scope->end || scope->depth >= depth)
 			continue;
 		depth = scope->depth;
-		next.function = entry_name(dwarf, scope->entry);
+		scope->name = scope->name ?: entry_name(dwarf, scope->entry, &core->pool);
+		next.function = scope->name;
 		if (!scope->inlined)
 			break;
 		/* The last place is kept for the function that the frame belongs to. */
@@ -162,10 +165,9 @@ size_t core_places(struct core *core, uint64_t address, struct core_place *place
 	uint64_t linked = address - module->bias;
 	const struct unit *unit = dwarf ? find_unit(core, module->places, dwarf, linked) : NULL;
 	places[0] = (struct core_place){ 0 };
-	size_t count = unit ? list_places(dwarf, unit, linked, places, capacity) : 1;
+	size_t count = unit ? list_places(core, dwarf, unit, linked, places, capacity) : 1;
 	struct core_place *outermost = &places[count - 1];
-	struct core_symbol symbol;
-	if (!outermost->function && core_symbol_at(core, address, &symbol))
-		outermost->function = symbol.name;
+	if (!outermost->function)
+		outermost->function = readable_symbol_at(core, address);
 	return count > 1 || outermost->function || outermost->file ? count : 0;
 }

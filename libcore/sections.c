@@ -7,6 +7,7 @@
 
 #define COMPRESSED_WITH_ZSTD 2
 #define MAX_SECTION_SIZE (UINT64_C(1) << 32)
+#define MAX_EMBEDDED_SIZE (UINT64_C(1) << 26)
 #define SMALLEST_STEP ((uint64_t)32 * 1024)
 #define LONGEST_LENGTH_FIELD 12
 
@@ -19,7 +20,7 @@ static bool open_compressed(struct section *section, struct cursor stored, bool 
 		cursor_u32(&stored);
 		section->size = cursor_u64(&stored);
 		cursor_u64(&stored);
-		section->is_zstd = method == COMPRESSED_WITH_ZSTD;
+		section->needs_libarchive = method == COMPRESSED_WITH_ZSTD;
 	}
 	section->packed = stored;
 	return !stored.failed && section->size && section->size <= MAX_SECTION_SIZE;
@@ -64,7 +65,7 @@ static bool start_unpacking(struct section *section)
 	section->bytes = bytes;
 	if (!stream_open(&section->input, produce_packed, &section->packed))
 		return true;
-	if (!section->is_zstd)
+	if (!section->needs_libarchive)
 		section->inflater = inflater_start(&section->input);
 	else if ((section->unarchiver = unarchiver_start(&section->input, false, -1, NULL)))
 		unarchiver_next(section->unarchiver);
@@ -91,7 +92,7 @@ unsigned char *section_load(struct section *section, uint64_t end)
 	return section->bytes;
 }
 
-void section_load_unit(struct section *section, uint64_t offset)
+struct cursor section_unit(struct section *section, uint64_t offset)
 {
 	while (section->units_end <= offset &&
 	       section_load(section, add_saturating(section->units_end, LONGEST_LENGTH_FIELD)) &&
@@ -103,7 +104,27 @@ void section_load_unit(struct section *section, uint64_t offset)
 		section->units_end =
 			unit.failed ? UINT64_MAX : add_saturating(unit.at - section->bytes, length);
 	}
-	section_load(section, section->units_end);
+	const unsigned char *bytes = section_load(section, section->units_end);
+	struct cursor rest = cursor_over(bytes, section->ready);
+	cursor_take(&rest, offset);
+	return rest;
+}
+
+struct elf_file *unpack_embedded_symbols(struct core *core, struct elf_file *file)
+{
+	GElf_Shdr header;
+	const Elf_Data *data = elf_file_section(file, ".gnu_debugdata", &header);
+	if (!data)
+		return NULL;
+	struct section section = { .size = MAX_EMBEDDED_SIZE,
+				   .packed = cursor_over(data->d_buf, data->d_size),
+				   .needs_libarchive = true };
+	const unsigned char *bytes = section_load(&section, section.size);
+	struct slice slice = { memfd_create("symbols", MFD_CLOEXEC), 0, section.ready };
+	if (!bytes || !may_grow_to(slice.size) || !write_exactly(slice.fd, 0, bytes, slice.size))
+		slice.size = 0;
+	section_close(&section);
+	return adopt_elf_file(core, slice, file->path);
 }
 
 void section_close(struct section *section)

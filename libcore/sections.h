@@ -16,7 +16,7 @@ struct section {
 
 	/* For a compressed section. */
 	struct cursor packed;
-	bool is_zstd;
+	bool needs_libarchive; /* it is zstd or xz, and not zlib */
 	struct stream input;
 	struct inflater *inflater;
 	struct unarchiver *unarchiver;
@@ -36,8 +36,11 @@ bool section_open(struct section *section, struct elf_file *file, const char *na
 /* Makes the bytes before end ready, and returns the section's first, or NULL. */
 unsigned char *section_load(struct section *section, uint64_t end);
 
-/* In a section of units that each begin with their length, makes the one at offset ready. */
-void section_load_unit(struct section *section, uint64_t offset);
+/* In a section of units that each begin with their length, returns the bytes from offset on. */
+struct cursor section_unit(struct section *section, uint64_t offset);
 void section_close(struct section *section);
+
+/* Unpacks the file of symbols that Fedora and its kin leave in a stripped binary, or gives NULL. */
+struct elf_file *unpack_embedded_symbols(struct core *core, struct elf_file *file);
 
 #endif

@@ -1,5 +1,6 @@
 /* Names addresses by the ELF symbols of a module's binary or debug file. */
-#include "libcore/module.h"
+#include "libcore/demangle.h"
+#include "libcore/sections.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,19 +12,22 @@ struct symbol {
 	uint64_t start, size;
 	uint64_t reach; /* where it ends; for one without a size, where its section does */
 	const char *name;
+	const char *readable; /* once it was asked for */
 	unsigned binding;
 };
 
 struct symbols {
 	struct symbol *items;
 	size_t count;
+	struct elf_file *embedded;
 };
 
-/* Of several names for one address, the best is public, and has the fewest leading underscores. */
+/* Of several names for one address, the best is public, has few leading underscores, and is strong.
+ */
 static size_t obscurity(const struct symbol *symbol)
 {
 	return (symbol->size == 0) * 1000 + (symbol->binding == STB_LOCAL) * 100 +
-	       strspn(symbol->name, "_");
+	       strspn(symbol->name, "_") * 2 + (symbol->binding == STB_WEAK);
 }
 
 /* Puts the best name for an address last, where a search finds it first. */
@@ -88,46 +92,70 @@ static struct symbols *load_symbols(struct core *core, struct module *module)
 	if (!symbols)
 		return NULL;
 	if (!add_table(symbols, module_file(core, module), SHT_SYMTAB) &&
-	    !add_table(symbols, module_debug_file(core, module), SHT_SYMTAB))
+	    !add_table(symbols, module_debug_file(core, module), SHT_SYMTAB)) {
 		add_table(symbols, module->file, SHT_DYNSYM);
+		symbols->embedded = unpack_embedded_symbols(core, module->file);
+		add_table(symbols, symbols->embedded, SHT_SYMTAB);
+	}
 	sort_items(symbols->items, symbols->count, sizeof *symbols->items, compare_symbols);
 	return symbols;
 }
 
 void free_symbols(struct symbols *symbols)
 {
-	if (symbols)
-		free(symbols->items);
+	if (!symbols)
+		return;
+	close_elf_file(symbols->embedded);
+	free(symbols->items);
 	free(symbols);
+}
+
+static const char *plain_name(struct core *core, struct symbol *symbol)
+{
+	size_t unversioned = strcspn(symbol->name, "@");
+	if (symbol->name[unversioned])
+		symbol->name = pool_text(&core->pool, symbol->name, unversioned);
+	return symbol->name;
 }
 
 static bool publish(struct core *core, struct module *module, struct symbol *found,
 		    struct core_symbol *symbol)
 {
-	size_t unversioned = strcspn(found->name, "@");
-	if (found->name[unversioned])
-		found->name = pool_text(&core->pool, found->name, unversioned);
-	*symbol = (struct core_symbol){ .name = found->name,
+	*symbol = (struct core_symbol){ .name = plain_name(core, found),
 					.address = module->bias + found->start,
 					.size = found->size,
 					.module = &module->public };
 	return true;
 }
 
-bool core_symbol_at(struct core *core, uint64_t address, struct core_symbol *symbol)
+static struct symbol *symbol_at(struct core *core, struct module *module, uint64_t address)
 {
-	struct module *module = module_owning(core, address);
 	struct symbols *symbols = module ? load_symbols(core, module) : NULL;
 	if (!symbols)
-		return false;
+		return NULL;
 	address -= module->bias;
 	size_t below = count_up_to(symbols->items, symbols->count, sizeof *symbols->items, address);
 	for (size_t back = 1; back <= MIN(below, MAX_NESTED); back++) {
 		struct symbol *candidate = &symbols->items[below - back];
 		if (address < candidate->reach && (candidate->size || back == 1))
-			return publish(core, module, candidate, symbol);
+			return candidate;
 	}
-	return false;
+	return NULL;
+}
+
+bool core_symbol_at(struct core *core, uint64_t address, struct core_symbol *symbol)
+{
+	struct module *module = module_owning(core, address);
+	struct symbol *found = symbol_at(core, module, address);
+	return found && publish(core, module, found, symbol);
+}
+
+const char *readable_symbol_at(struct core *core, uint64_t address)
+{
+	struct symbol *found = symbol_at(core, module_owning(core, address), address);
+	if (found && !found->readable)
+		found->readable = demangle(&core->pool, found->name) ?: plain_name(core, found);
+	return found ? found->readable : NULL;
 }
 
 static bool find_in_module(struct core *core, struct module *module, const char *name,

@@ -298,7 +298,7 @@ bool core_symbol_at(struct core *core, uint64_t address, struct core_symbol *sym
 bool core_symbol_named(struct core *core, const char *name, struct core_symbol *symbol);
 
 struct core_place {
-	const char *function; /* NULL if unknown */
+	const char *function; /* NULL if unknown; in C++, qualified and without parameters */
 	const char *file;     /* NULL if unknown */
 	unsigned line;        /* 0 if unknown */
 	bool inlined;         /* into the next place */
