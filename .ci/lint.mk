@@ -36,9 +36,11 @@ $(foreach suffix,cc cpp,$(eval $(call lint_cxx,$(suffix))))
 $(BUILD)/lint/%.h.ok: %.h .clang-format
 	@$(CHECK_FORMAT) && $(LINTED)
 
+# Whether another page is installed depends on the machine.
 $(BUILD)/lint/man/%.ok: man/%
 	@echo "  LINT  $<"
-	@mandoc -Tlint -Wwarning $< && $(LINTED)
+	@! mandoc -Tlint $< 2>&1 | grep -v -e 'referenced manual not found' -e 'outdated mandoc.db'
+	@$(LINTED)
 
 $(BUILD)/lint/%.ok: %
 	@echo "  LINT  $<"

@@ -132,6 +132,7 @@ void request_compilation(struct method *method, int level, int32_t entry_bci)
 	struct method_record *record = record_of(method);
 	bool is_loop = entry_bci != METHOD_ENTRY;
 
+	level = level < settings.top_level ? level : settings.top_level;
 	pthread_mutex_lock(&adaptive_lock);
 	bool is_wanted = !record->is_queued && !record->has_failed &&
 			 (is_loop ? !record->has_failed_at_loop && !loop_entry_at(method, entry_bci)

@@ -87,7 +87,7 @@ void adaptive_yielded(struct thread *thread)
 		return;
 	struct code *code = code_at(((const struct compiled_exit *)top)->link->return_address);
 
-	if (code && code->level < TOP_LEVEL && ++code->samples >= SAMPLES_TO_PROMOTE)
+	if (code && code->level < settings.top_level && ++code->samples >= SAMPLES_TO_PROMOTE)
 		request_compilation(code->method, code->level + 1, METHOD_ENTRY);
 }
 

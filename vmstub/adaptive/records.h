@@ -50,6 +50,7 @@ struct settings {
 	struct jit_environment environment;
 	bool interprets_only;
 	int32_t threshold; /* 0 for sampling */
+	int top_level;
 	unsigned allowed_cpu_features;
 	const char *compile_all;
 	const char *statistics_path;

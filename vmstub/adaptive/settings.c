@@ -6,7 +6,8 @@
 
 #define RULES_VARIABLE "VMSTUB_JIT_OPTIONS"
 
-struct settings settings = { .allowed_cpu_features = ~0U,
+struct settings settings = { .top_level = TOP_LEVEL,
+			     .allowed_cpu_features = ~0U,
 			     .filter = { .most_blocks = UINT64_MAX,
 					 .most_nanoseconds = UINT64_MAX } };
 
@@ -79,6 +80,13 @@ static bool take_threshold(char *text)
 	return parse_number(text, &settings.threshold);
 }
 
+static bool take_top_level(char *text)
+{
+	settings.top_level = text[0] - '0';
+	return (settings.top_level >= 0 && settings.top_level <= TOP_LEVEL && !text[1]) ||
+	       complain("expected 0, 1 or 2", text);
+}
+
 static bool take_cpu_features(char *list)
 {
 	static const char *const names[] = { "popcnt", "lzcnt", "bmi1", "bmi2", "none" };
@@ -139,6 +147,7 @@ static const struct setting {
 	  take_threshold, NULL },
 	{ "--compile-all", "WHAT", "compile all of java.base or of a jar, and run no main", NULL,
 	  &settings.compile_all },
+	{ "--top-level", "N", "compile at no level above N, from 0 to 2", take_top_level, NULL },
 	{ "--jit-option", "RULE", "set [METHODS:]OPTION=VALUE in the compiler", take_rule, NULL },
 	{ "--cpu-features", "LIST", "use at most these: popcnt, lzcnt, bmi1, bmi2; or none",
 	  take_cpu_features, NULL },

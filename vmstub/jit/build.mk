@@ -1,7 +1,7 @@
 # Builds the compiler three times from one source: recording (vmstub), with the macros off
 # (vmstub-nolog), and as the replay plug-in.
 
-JIT_SOURCES := $(filter-out vmstub/jit/plugin.c vmstub/jit/backtrace.c,$(wildcard vmstub/jit/*.c))
+JIT_SOURCES := $(filter-out vmstub/jit/plugin.c,$(wildcard vmstub/jit/*.c))
 JIT_HOST_SOURCES := $(JIT_SOURCES) $(wildcard vmstub/adaptive/*.c vmstub/compiled/*.c)
 JIT_PLUGIN_SOURCES := $(wildcard vmstub/jit/*.c) vmstub/classfile/opcodes.c
 JIT_STUBS := $(BUILD)/obj/vmstub/compiled/stubs.o
@@ -13,11 +13,9 @@ VMSTUB_PLUGIN := $(PLUGIN_DIR)/vmstub-$(VMSTUB_BUILD_ID).so
 RUNTIME += $(BUILD)/bin/vmstub $(VMSTUB_PLUGIN) $(if $(SANITIZE),,$(BUILD)/bin/vmstub-nolog)
 GENERATED += $(BUILD)/gen/vmstub_build_id.h
 INSTALL_RUNTIME += install-vmstub
-LINT_FLAGS_vmstub/jit := -DJITLOG_RECORD
+LINT_FLAGS_vmstub/jit := -DJITLOG_REPLAY
 LINT_FLAGS_vmstub/adaptive := -DJITLOG_RECORD
 LINT_FLAGS_vmstub/compiled := -DJITLOG_RECORD
-LINT_FLAGS_vmstub/jit/plugin.c := -DJITLOG_REPLAY
-LINT_FLAGS_vmstub/jit/backtrace.c := -DJITLOG_REPLAY
 
 $(BUILD)/gen/vmstub_build_id.h: $(JIT_PLUGIN_SOURCES) $(wildcard vmstub/jit/*.h) \
 		vmstub/classfile/opcodes.h vmstub/runtime/layout.h
@@ -62,3 +60,5 @@ install-vmstub: $(BUILD)/bin/vmstub $(VMSTUB_PLUGIN)
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/lib/replayc" $(VMSTUB_PLUGIN)
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man1" man/vmstub.1
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man7" man/benchmarks.7
+
+include testdata/jit/build.mk

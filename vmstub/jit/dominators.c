@@ -3,7 +3,7 @@
 
 static struct block *common_dominator(struct block *a, struct block *b)
 {
-	while (a != b) {
+	while (a && b && a != b) {
 		if (a->order > b->order)
 			a = a->dominator;
 		else

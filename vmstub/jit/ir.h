@@ -208,6 +208,7 @@ struct block {
 	uint32_t visit;
 };
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): name is declared */
 #define for_each_block(name, c)                                                                    \
 	for (struct block **name##_at = (c)->blocks.items, *name;                                  \
 	     name##_at < (c)->blocks.items + (c)->blocks.count && (name = *name##_at, true);       \
@@ -217,6 +218,7 @@ struct block {
 #define for_each_node(name, block)                                                                 \
 	for (struct node *name = (block)->first, *name##_next;                                     \
 	     name && (name##_next = name->next, true); name = name##_next)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline bool op_is(const struct node *node, enum op_property property)
 {

@@ -1,0 +1,48 @@
+import java.util.ArrayList;
+import java.util.List;
+import java.util.TreeMap;
+
+/** The demo: correct Java that relies on a NullPointerException, which a compiler bug takes away. */
+public final class Orders {
+	static final class Item {
+		final String name;
+		final int cents;
+		Item next;
+
+		Item(String name, int cents, Item next) {
+			this.name = name;
+			this.cents = cents;
+			this.next = next;
+		}
+
+		int costOfFirst(int count) {
+			int sum = 0;
+			for (Item item = this; count > 0; item = item.next, count--)
+				sum += item.cents;
+			return sum;
+		}
+	}
+
+	static Item order(int number, int size) {
+		Item first = null;
+		for (int i = 0; i < size; i++)
+			first = new Item("item " + (number + i) % 50, 100 + number % 900, first);
+		return first;
+	}
+
+	public static void main(String[] arguments) {
+		TreeMap<String, Integer> sales = new TreeMap<>();
+		List<Item> orders = new ArrayList<>();
+		for (int number = 0; number < 3000; number++)
+			orders.add(order(number, number == 2900 ? 2 : 5));
+		int skipped = 0;
+		for (Item order : orders) {
+			try {
+				sales.merge(order.name, order.costOfFirst(4), Integer::sum);
+			} catch (NullPointerException tooShort) {
+				skipped++;
+			}
+		}
+		System.out.println(sales.size() + " products, " + skipped + " short order skipped");
+	}
+}
