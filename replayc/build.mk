@@ -14,6 +14,8 @@ $(REPLAYC): $(REPLAYC_SOURCES:%.c=$(BUILD)/obj/%.o) $(LIBCORE) $(LIBJITLOG)
 	@echo "  LINK  $@"
 	@$(LINK)
 
+include replayc/tests/build.mk
+
 .PHONY: install-replayc
 install-replayc: $(REPLAYC)
 	install -D -m 755 $(REPLAYC) "$(DESTDIR)$(PREFIX)/bin/replayc"

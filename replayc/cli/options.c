@@ -85,6 +85,8 @@ const struct option_spec option_specs[] = {
 	{ "no-fold", NULL, "show every one of repeated frames", store_flag,
 	  .offset = FIELD(all_frames) },
 	{ "output", "FILE", "where the core goes", store_text, FIELD(output), .letter = 'o' },
+	{ "shim", "NAME", "preload this shim, for a JIT built without libjitlog", store_text,
+	  .offset = FIELD(shim) },
 
 	{ "json", NULL, "print one JSON object a dump", store_flag, FIELD(json), .shared = true },
 	{ "exe", "FILE", "the dumped program, if it has moved", store_text, FIELD(executable),

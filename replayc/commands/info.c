@@ -234,7 +234,7 @@ static int run_info(const struct options *options)
 const struct command info_command = {
 	.name = "info",
 	.usage = "DUMP",
-	.summary = "describe the process, its modules and anchors, and what the dump lacks",
+	.summary = "describe the process, its anchors, and what the dump lacks",
 	.description = "Describes the process, its signal, modules and anchors, and says what the\n"
 		       "dump lacks and why that matters. It needs no plug-in.\n",
 	.examples = {

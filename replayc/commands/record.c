@@ -6,7 +6,7 @@
 #include "replayc/base/escape.h"
 #include "replayc/base/json.h"
 #include "replayc/cli/command.h"
-#include "replayc/dump/dump.h"
+#include "replayc/dump/plugins.h"
 
 /* As in a shell. */
 #define STATUS_NOT_EXECUTABLE 126
@@ -49,12 +49,33 @@ static void announce(const struct options *options, const struct core_capture_re
 	free(path);
 }
 
+static bool preload_shim(const char *name)
+{
+	char *list = find_shim(name);
+	if (!list)
+		return false;
+	const char *others = getenv("LD_PRELOAD");
+	bool fits = !strpbrk(list, " :");
+	if (!fits)
+		complain(
+			"LD_PRELOAD cannot hold %s, as it has a space or a colon; copy the shim to "
+			"another folder, and put that on REPLAYC_PATH",
+			list);
+	if (others && *others)
+		append_string(&list, ":%s", others);
+	fits = fits && setenv("LD_PRELOAD", list, true) == 0;
+	free(list);
+	return fits;
+}
+
 static int run_record(const struct options *options)
 {
 	if (!options->output) {
 		complain("record needs -o FILE; usage: replayc record %s", options->command->usage);
 		return STATUS_TROUBLE;
 	}
+	if (options->shim && !preload_shim(options->shim))
+		return STATUS_TROUBLE;
 	char **arguments = allocate(options->operands.count + 1, sizeof(*arguments));
 	memcpy(arguments, options->operands.items, options->operands.count * sizeof(*arguments));
 	const struct core_capture_options capture = {
@@ -78,14 +99,15 @@ static int run_record(const struct options *options)
 
 const struct command record_command = {
 	.name = "record",
-	.usage = "-o FILE -- COMMAND...",
+	.usage = "-o FILE [--shim NAME] -- COMMAND...",
 	.summary = "run a command, and write a core when it crashes or exits",
 	.description = "Runs a command, and writes a core when it crashes or exits, whatever\n"
 		       "core_pattern and ulimit -c say. The exit status is the command's.\n",
-	.options = { "output" },
+	.options = { "output", "shim" },
 	.examples = {
 		{ "record -o core -- vmstub -cp classes Main", "Get a core of a Java program." },
 		{ "record -o core -- sh run-tests.sh", "Get the core of whichever process crashes." },
+		{ "record -o core --shim pcre2 -- grep -P 'a+b' notes", "Record the JIT of an unmodified program." },
 	},
 	.most_operands = ANY_NUMBER,
 	.runs_program = true,

@@ -253,7 +253,7 @@ static int run_replay(const struct options *options)
 
 const struct command replay_command = {
 	.name = "replay",
-	.usage = "DUMP [SELECTOR] [--emit FILE] [--pass NAME] [--set OPTION=VALUE]",
+	.usage = "DUMP [SELECTOR] [OPTION]...",
 	.summary = "run one compilation again, with all diagnostics",
 	.description = "Runs the compiler again on one log, and prints its inputs, each pass and\n"
 		       "decision, the disassembly and the verdict. Without a selector it takes the\n"

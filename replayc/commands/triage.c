@@ -11,7 +11,7 @@
 #include "replayc/render/listing.h"
 #include "replayc/render/process.h"
 
-#define CALLS_SHOWN 8
+#define CALLS_SHOWN 7
 #define CODE_CONTEXT 1
 #define DUMPS_SHOWN 5
 

@@ -283,7 +283,7 @@ static int run_verify(const struct options *options)
 
 const struct command verify_command = {
 	.name = "verify",
-	.usage = "DUMP... [--only SELECTOR] [-j N] [--junit FILE] [--shard I/N]",
+	.usage = "DUMP... [OPTION]...",
 	.summary = "replay all compilations, and compare them with the dump",
 	.description = "Replays each compilation, and compares its code with the dump's. It prints\n"
 		       "those that differ or cannot be read, and a summary for each dump.\n",

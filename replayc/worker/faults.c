@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <execinfo.h>
 #include <signal.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <ucontext.h>
 #include <unistd.h>
@@ -72,6 +73,14 @@ bool catch_faults(bool direct)
 		if (sigaction(signals[i], &action, NULL) != 0)
 			return false;
 	return sigaltstack(&stack, NULL) == 0 && sigprocmask(SIG_SETMASK, &none, NULL) == 0;
+}
+
+void note_failed_read(void)
+{
+	if (!board->started)
+		return;
+	memset(board->crash.frames, 0, sizeof(board->crash.frames));
+	backtrace(board->crash.frames, CRASH_FRAMES);
 }
 
 static uint64_t offset_in(const Dl_info *plugin, const char *address)

@@ -17,8 +17,6 @@
 #include "replayc/base/status.h"
 #include "replayc/worker/protocol.h"
 
-#define QUERY_PERSONALITY 0xffffffff
-
 static void note_file(struct kit *kit, int fd)
 {
 	for (size_t i = 0; i < kit->file_count; i++)

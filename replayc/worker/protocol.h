@@ -20,6 +20,7 @@
 #define MAX_PACKET_JOBS 256
 #define MAX_INLINING 256
 #define NO_OFFSET UINT64_MAX
+#define QUERY_PERSONALITY 0xffffffff
 
 /*
  * The plan's file holds this, then the ranges, the modules' bounds, and then these strings: the

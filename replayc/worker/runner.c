@@ -102,8 +102,10 @@ static void send_product(const struct jitlog_entry *entry, const struct jitlog_r
 {
 	if (result->ending == JITLOG_REFUSED)
 		send_string(EVENT_REFUSAL, NULL, NULL);
-	send_string(EVENT_COUNTS, NULL,
-		    NUMBERS(result->default_count, entry->default_count, result->unused_count));
+	if (result->ending == JITLOG_EMITTED || result->ending == JITLOG_GAVE_UP)
+		send_string(
+			EVENT_COUNTS, NULL,
+			NUMBERS(result->default_count, entry->default_count, result->unused_count));
 	if (!present_job()->wants)
 		return;
 	send_printed();
@@ -148,8 +150,10 @@ static bool replay_log(const struct worker *worker, struct jitlog_replayer *repl
 		depart(DEPARTURE_RENEWAL);
 	if (result)
 		send_product(entry, result);
-	if (judgement.verdict == VERDICT_CRASHED)
-		send_string(EVENT_CRASH, board->pass, NUMBERS(NO_OFFSET));
+	if (result && judgement.verdict == VERDICT_CRASHED)
+		send_string(EVENT_CRASH, board->pass,
+			    NUMBERS(result->ending == JITLOG_UNREADABLE ? crash_site(worker)
+									: NO_OFFSET));
 	finish_job(&judgement, nanoseconds);
 	return !is_suspect(&judgement);
 }

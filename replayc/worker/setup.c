@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/personality.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -84,7 +85,10 @@ static bool read_dump(void *context, uint64_t address, void *out, size_t size)
 {
 	uint64_t missing;
 	(void)context;
-	return memory_read(address, out, size, &missing);
+	if (memory_read(address, out, size, &missing))
+		return true;
+	note_failed_read();
+	return false;
 }
 
 static bool claim_pages(void *context, uint64_t start, uint64_t end)
@@ -147,9 +151,14 @@ static void start_again(char **arguments)
 	int starts = number_in(arguments[ARGUMENT_STARTS]);
 	char next[16];
 	snprintf(next, sizeof(next), "%d", starts + 1);
-	if (starts < MAX_STARTS)
-		execl("/proc/self/exe", WORKER_NAME, WORKER_FLAG, arguments[ARGUMENT_CHANNEL],
-		      arguments[ARGUMENT_PLAN], next, (char *)NULL);
+	if (starts >= MAX_STARTS)
+		return;
+	/* A dump can cover all the usual places of libraries; the legacy layout has others. */
+	int persona = personality(QUERY_PERSONALITY);
+	if (persona != -1)
+		personality(persona ^ ADDR_COMPAT_LAYOUT);
+	execl("/proc/self/exe", WORKER_NAME, WORKER_FLAG, arguments[ARGUMENT_CHANNEL],
+	      arguments[ARGUMENT_PLAN], next, (char *)NULL);
 }
 
 /* The addresses are reserved for translation too, so that a read that bypasses it faults. */
@@ -181,6 +190,7 @@ void worker_main(char **arguments)
 	open_anchor(&worker);
 	prepare_plugin(&worker, &setup);
 	make_room(&worker, arguments);
+	close(number_in(arguments[ARGUMENT_PLAN]));
 	if (!prepare_sandbox(channel))
 		fail_worker("cannot make the worker's seccomp filter: %s", strerror(errno));
 	send_string(EVENT_READY, NULL, NUMBERS(worker.direct));

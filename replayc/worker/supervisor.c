@@ -79,7 +79,8 @@ static void report_death(const struct worker *worker, int wait_status, bool time
 	if (board->jobs[board->next_job].wants)
 		send_printed();
 	board->pass[sizeof(board->pass) - 1] = '\0';
-	send_string(EVENT_CRASH, board->pass, NUMBERS(crash_site(worker)));
+	if (judgement.verdict == VERDICT_CRASHED)
+		send_string(EVENT_CRASH, board->pass, NUMBERS(crash_site(worker)));
 	finish_job(&judgement, 0);
 }
 

@@ -110,6 +110,9 @@ void finish_job(const struct judgement *judgement, uint64_t nanoseconds);
 /* Serves faults on the dump's memory if direct, and notes any other signal on the board. */
 bool catch_faults(bool direct);
 
+/* Notes the present calls on the board as those of a crash, for a translated read that fails. */
+void note_failed_read(void);
+
 /* Returns where in the plug-in's file the innermost of its frames stood, or NO_OFFSET. */
 uint64_t crash_site(const struct worker *worker);
 
