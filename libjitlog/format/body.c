@@ -1,5 +1,4 @@
-/* Codes inputs and events as a tag byte and differences. Each put function has its take below it.
- */
+/* Codes inputs and events as a tag byte and differences. Each put has its take below it. */
 #include "libjitlog/format/body.h"
 
 enum tag {

@@ -34,9 +34,10 @@ enum block_type {
 	BLOCK_TOMBSTONE, /* a copy without its bytes */
 };
 
+/* Not 0, so that zeroed memory shows as damage. */
 enum {
 	EMPTY_ENTRY = 1
-}; /* not 0, so that zeroed memory shows as damage */
+};
 
 /* All but the address only tells what was lost with a block that cannot be read. */
 struct directory_entry {

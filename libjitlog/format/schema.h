@@ -28,9 +28,10 @@ struct shape {
 	uint8_t codings[JITLOG_MAX_ARGUMENTS + 1]; /* by column, so the value's follows at once */
 };
 
+/* This column holds the address of the first code, and belongs to no kind. */
 enum {
 	CODE_COLUMN
-}; /* holds the address of the first code, and belongs to no kind */
+};
 
 struct schema {
 	struct shape *shapes;

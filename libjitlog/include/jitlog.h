@@ -182,6 +182,14 @@ JITLOG_CALL_(struct jitlog *jitlog_begin(struct jitlog_anchor *anchor, const voi
  */
 JITLOG_CALL_(uint64_t jitlog_end(struct jitlog *log), return 0)
 
+/*
+ * For a compilation that pauses, or moves to another thread. Between these two calls it is still
+ * in progress, but on no thread, so that it is not blamed for a crash. The second gives it to the
+ * calling thread.
+ */
+JITLOG_CALL_(void jitlog_suspend(struct jitlog *log), return )
+JITLOG_CALL_(void jitlog_resume(struct jitlog *log), return )
+
 /* Call it before the code's memory changes. Does nothing for 0 or a ticket that was used. */
 JITLOG_CALL_(void jitlog_code_freed(struct jitlog_anchor *anchor, uint64_t ticket), return )
 

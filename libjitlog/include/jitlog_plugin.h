@@ -68,6 +68,8 @@ struct jitlog_request {
 	const char *name;                      /* as given to jitlog_begin(), or NULL */
 	const struct jitlog_property *options; /* from --set, in order */
 	size_t option_count;
+	/* For a compiler with gates of its own: JITLOG_GATE() is false from this one on, or 0. */
+	uint64_t closed_from;
 };
 
 struct jitlog_thread {

@@ -119,7 +119,7 @@ struct jitlog_entry {
 	enum jitlog_state state;
 	enum jitlog_dropped dropped;
 	unsigned confidence;
-	int tid; /* of a log in progress */
+	int tid; /* of a log in progress; 0 while it is suspended */
 	/* Fixed data that it may have read is damaged: a crash in its replay proves nothing. */
 	bool in_doubt;
 	const char *name;   /* as given to jitlog_begin(), or NULL: use jitlog_reader_name() */

@@ -3,51 +3,89 @@
 
 #include "libjitlog/read/reader.h"
 
-enum {
-	STRING_STEP = 64
-}; /* divides a page, so a step never crosses into missing memory */
+#define STRING_STEP 64 /* divides a page, so a step never crosses into missing memory */
 
-static int compare_starts(const void *left, const void *right)
+static int order(uint64_t a, uint64_t b)
+{
+	return (a > b) - (a < b);
+}
+
+static int compare_overlays(const void *left, const void *right)
 {
 	const struct overlay *a = left, *b = right;
 
-	return (a->start > b->start) - (a->start < b->start);
+	if (a->start != b->start)
+		return order(a->start, b->start);
+	if (a->end != b->end)
+		return order(a->end, b->end);
+	return a->last_id != b->last_id ? order(a->last_id, b->last_id)
+					: order(a->serial, b->serial);
 }
 
-void jl_sort_overlays(struct jitlog_reader *reader)
+static int compare_runs(const void *left, const void *right)
+{
+	return order(((const struct id_range *)left)->first,
+		     ((const struct id_range *)right)->first);
+}
+
+static void merge_runs(struct jitlog_reader *reader)
+{
+	struct id_range *runs = reader->served.items, *last = runs;
+
+	qsort(runs, reader->served.count, sizeof(*runs), compare_runs);
+	for (size_t i = 1; i < reader->served.count; i++) {
+		if (runs[i].first > last->last)
+			*++last = runs[i];
+		else if (runs[i].last > last->last)
+			last->last = runs[i].last;
+	}
+	reader->served.count = (size_t)(last - runs) + 1;
+}
+
+bool jl_index_overlays(struct jitlog_reader *reader)
 {
 	struct overlay *overlays = reader->overlays.items;
 	uint64_t reach = 0;
 
-	if (reader->overlays.count)
-		qsort(overlays, reader->overlays.count, sizeof(*overlays), compare_starts);
+	if (!reader->overlays.count)
+		return true;
+	qsort(overlays, reader->overlays.count, sizeof(*overlays), compare_overlays);
 	for (size_t i = 0; i < reader->overlays.count; i++) {
-		reach = overlays[i].end > reach ? overlays[i].end : reach;
-		overlays[i].reach = reach;
+		struct overlay *it = &overlays[i];
+		bool is_alike = i && it[-1].start == it->start && it[-1].end == it->end;
+
+		reach = it->end > reach ? it->end : reach;
+		it->reach = reach;
+		it->group = is_alike ? it[-1].group : i;
+		if (!PUSH(reader->served, (struct id_range){ it->first_id, it->last_id }))
+			return false;
 	}
+	merge_runs(reader);
+	return true;
 }
 
-static bool serves(const struct overlay *overlay, uint64_t id)
+static int compare_with_run(const void *id, const void *run)
 {
-	return has_id((struct id_range){ overlay->first_id, overlay->last_id }, id);
+	const struct id_range *range = run;
+
+	return has_id(*range, *(const uint64_t *)id) ? 0
+						     : order(*(const uint64_t *)id, range->first);
 }
 
 bool jl_has_overlays(const struct jitlog_reader *reader, uint64_t id)
 {
-	for (size_t i = 0; i < reader->overlays.count; i++)
-		if (serves(&reader->overlays.items[i], id))
-			return true;
-	return false;
+	return reader->served.count && bsearch(&id, reader->served.items, reader->served.count,
+					       sizeof(struct id_range), compare_with_run);
 }
 
-static size_t first_above(const struct jitlog_reader *reader, uint64_t address)
+/* Returns the first overlay from low to high whose member at this offset is above a value. */
+static size_t first_above(const struct overlay *overlays, size_t low, size_t high, size_t member,
+			  uint64_t value)
 {
-	size_t low = 0, high = reader->overlays.count;
-
 	while (low < high) {
 		size_t middle = low + (high - low) / 2;
 
-		if (reader->overlays.items[middle].start <= address)
+		if (*(const uint64_t *)((const char *)&overlays[middle] + member) <= value)
 			low = middle + 1;
 		else
 			high = middle;
@@ -55,17 +93,30 @@ static size_t first_above(const struct jitlog_reader *reader, uint64_t address)
 	return low;
 }
 
+/* Of the group that ends before an index, returns the tenant in a log's time, or NULL. */
+static const struct overlay *tenant_of(const struct overlay *overlays, size_t end, uint64_t id)
+{
+	size_t at = first_above(overlays, overlays[end - 1].group, end,
+				offsetof(struct overlay, last_id), id - 1);
+
+	return at < end && overlays[at].first_id <= id ? &overlays[at] : NULL;
+}
+
 /* Of the tenants that an address has had since a log began, the log saw the first one freed. */
 struct location jl_locate(const struct jitlog_reader *reader, uint64_t id, uint64_t address)
 {
 	const struct overlay *overlays = reader->overlays.items, *first = NULL;
-	size_t above = first_above(reader, address);
-	uint64_t end = above < reader->overlays.count ? overlays[above].start : UINT64_MAX;
+	size_t count = reader->overlays.count;
+	size_t above = first_above(overlays, 0, count, offsetof(struct overlay, start), address);
+	uint64_t end = above < count ? overlays[above].start : UINT64_MAX;
 
-	for (size_t i = above; i-- > 0 && overlays[i].reach > address;)
-		if (overlays[i].end > address && serves(&overlays[i], id) &&
-		    (!first || overlays[i].serial < first->serial))
-			first = &overlays[i];
+	for (size_t i = above; i && overlays[i - 1].reach > address; i = overlays[i - 1].group) {
+		const struct overlay *tenant =
+			overlays[i - 1].end > address ? tenant_of(overlays, i, id) : NULL;
+
+		if (tenant && (!first || tenant->serial < first->serial))
+			first = tenant;
+	}
 	if (!first)
 		return (struct location){ address, end > address ? end - address : 1, false };
 	return (struct location){ first->bytes + (address - first->start),

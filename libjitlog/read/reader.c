@@ -150,17 +150,12 @@ void jitlog_reader_close(struct jitlog_reader *reader)
 	jl_unload_all(reader);
 	jl_description_free(&reader->description);
 
-	void *owned[] = { reader->description_payload,
-			  reader->damage.items,
-			  reader->sources.items,
-			  reader->overlays.items,
-			  reader->loaded.items,
-			  reader->ranges.items,
-			  reader->patch_sites.items,
-			  reader->inputs.items,
-			  reader->places.items,
-			  reader->columns,
-			  reader };
+	void *owned[] = {
+		reader->description_payload, reader->damage.items,      reader->sources.items,
+		reader->overlays.items,      reader->served.items,      reader->loaded.items,
+		reader->ranges.items,        reader->patch_sites.items, reader->inputs.items,
+		reader->places.items,        reader->columns,           reader
+	};
 
 	for (size_t i = 0; i < COUNT_OF(owned); i++)
 		free(owned[i]);

@@ -46,6 +46,7 @@ struct overlay {
 	uint64_t first_id, last_id, serial;
 	uint64_t bytes; /* where the copy is, or 0 if it was evicted */
 	uint64_t reach; /* the highest end of this and all before it */
+	size_t group;   /* the first overlay with the same start and end */
 };
 
 struct id_range {
@@ -60,7 +61,8 @@ struct jitlog_reader {
 	uint64_t total_size;
 	VECTOR(struct jitlog_damage) damage;
 	VECTOR(struct source) sources;   /* by first id */
-	VECTOR(struct overlay) overlays; /* by start */
+	VECTOR(struct overlay) overlays; /* by place, and then by age */
+	VECTOR(struct id_range) served;  /* the ids that have overlays, in rising, separate runs */
 	/* Logs whose freed data left no trace, left only tombstones, or may be damaged. */
 	struct id_range lost, buried, doubted;
 
@@ -135,7 +137,8 @@ struct fault jl_decode_entry(struct jitlog_reader *reader, const struct record *
 
 /* overlays.c */
 
-void jl_sort_overlays(struct jitlog_reader *reader);
+/* Fails without memory. */
+bool jl_index_overlays(struct jitlog_reader *reader);
 bool jl_has_overlays(const struct jitlog_reader *reader, uint64_t id);
 
 /* Says where the log with this id finds the fixed data at an address. The size is not 0. */

@@ -252,6 +252,5 @@ bool jl_survey(struct jitlog_reader *reader, const struct anchor_header *anchor)
 	if (reader->sources.count)
 		qsort(reader->sources.items, reader->sources.count, sizeof(struct source),
 		      compare_sources);
-	jl_sort_overlays(reader);
-	return true;
+	return jl_index_overlays(reader);
 }

@@ -116,13 +116,10 @@ static bool open_batch(struct jitlog_anchor *anchor, struct slot *slot, uint64_t
 static bool grow_batch(struct jitlog_anchor *anchor, struct slot *slot, size_t room)
 {
 	size_t capacity = slot->batch.size + slot->batch.size / 2, limit = sealing_size(anchor);
-	struct block *grown =
-		jl_stream_copy(&slot->batch, (capacity < limit ? capacity : limit) + room);
 
-	if (!grown)
+	if (!jl_stream_move(&slot->batch, (capacity < limit ? capacity : limit) + room))
 		return false;
-	jl_directory_set(anchor, slot->batch_index, grown);
-	slot->batch.block = grown;
+	jl_directory_set(anchor, slot->batch_index, slot->batch.block);
 	return true;
 }
 

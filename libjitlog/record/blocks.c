@@ -28,7 +28,7 @@ void jl_stream_start(const struct jitlog_anchor *anchor, struct stream *stream, 
 	block->header = header;
 	for (size_t i = 0; i < header.word_count; i++)
 		block->words[i] = guard(0);
-	*stream = (struct stream){ block, 0, header.check };
+	*stream = (struct stream){ block, 0, block->capacity, header.check };
 }
 
 static struct block *allocate_block(const struct block_header *header, size_t capacity)
@@ -45,15 +45,16 @@ bool jl_stream_new(const struct jitlog_anchor *anchor, struct stream *stream,
 	return stream->block != NULL;
 }
 
-struct block *jl_stream_copy(const struct stream *stream, size_t capacity)
+bool jl_stream_move(struct stream *stream, size_t capacity)
 {
 	struct block *copy = allocate_block(&stream->block->header, capacity);
 
-	if (copy) {
-		memcpy(copy, stream->block, head_size(&stream->block->header) + stream->size);
-		copy->capacity = (uint32_t)capacity;
-	}
-	return copy;
+	if (!copy)
+		return false;
+	memcpy(copy, stream->block, head_size(&stream->block->header) + stream->size);
+	copy->capacity = stream->capacity = (uint32_t)capacity;
+	stream->block = copy;
+	return true;
 }
 
 bool jl_header_is_whole(const struct jitlog_anchor *anchor, const struct block *block)

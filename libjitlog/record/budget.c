@@ -147,8 +147,7 @@ static void run_stage(struct jitlog_anchor *anchor, struct victim *victims, int 
 		if (!block || !is_victim(anchor, block, stage) ||
 		    !jl_header_is_whole(anchor, block))
 			continue;
-		/* A copy outlasts the batches that begin before it was made, as they may need it.
-		 */
+		/* A copy outlasts the batches that began before it, as they may need it. */
 		victims[count++] = (struct victim){ block->header.type == BLOCK_BATCH
 							    ? block->header.first_id
 							    : block->header.last_id + 1,

@@ -1,10 +1,11 @@
 /* Records variable inputs: each is looked up in the cache, and logged when it is first read. */
 #include "libjitlog/record/recorder.h"
 
+/* The state of a cached input. */
 enum {
 	ASKED,
 	ANSWERED
-}; /* the state of a cached input */
+};
 
 static bool fits_kind(const struct shape *shape, const struct jitlog_input *input)
 {

@@ -45,24 +45,22 @@ void *jl_log_allocate(struct jitlog *log, size_t size)
 	return snapshot->bytes;
 }
 
-static void free_progress(struct jitlog *log)
+static void free_progress(const struct jitlog *log, struct block *progress)
 {
-	if (log->progress.block != log->first_progress)
-		free(log->progress.block);
+	if (progress != log->first_progress)
+		free(progress);
 }
 
 static __attribute__((noinline)) bool grow_progress(struct jitlog *log, size_t extra)
 {
 	size_t capacity = 2 * (size_t)log->progress.size + extra + FIRST_ROOM;
-	struct block *grown =
-		extra < JITLOG_MAX_BLOCK_SIZE ? jl_stream_copy(&log->progress, capacity) : NULL;
+	struct stream old = log->progress;
 
-	if (!grown)
+	if (extra >= JITLOG_MAX_BLOCK_SIZE || !jl_stream_move(&log->progress, capacity))
 		return false;
-	count_transient(log, capacity - log->progress.block->capacity);
-	PUBLISH(words_of(log->slot)->progress, (uintptr_t)&grown->header);
-	free_progress(log);
-	log->progress.block = grown;
+	count_transient(log, capacity - old.capacity);
+	PUBLISH(words_of(log->slot)->progress, (uintptr_t)&log->progress.block->header);
+	free_progress(log, old.block);
 	return true;
 }
 
@@ -324,7 +322,7 @@ uint64_t jitlog_end(struct jitlog *log)
 		next = snapshot->next;
 		free(snapshot);
 	}
-	free_progress(log);
+	free_progress(log, log->progress.block);
 	jl_cache_free(&log->cache);
 	free(log);
 	jl_keep_budget(anchor);

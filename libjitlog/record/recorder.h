@@ -33,7 +33,7 @@ struct block {
 /* Appends to a block. It never reads the block's state back, which a stray write could have hit. */
 struct stream {
 	struct block *block;
-	uint32_t size, checksum;
+	uint32_t size, capacity, checksum;
 };
 
 /* What one compilation at a time works with, so that compiler threads need not meet. */
@@ -108,7 +108,7 @@ static inline uint8_t *stream_end(const struct stream *stream)
 
 static inline size_t stream_room(const struct stream *stream)
 {
-	return stream->block->capacity - stream->size;
+	return stream->capacity - stream->size;
 }
 
 /* Publishes what was written from stream_end() to end. */
@@ -134,8 +134,8 @@ void jl_stream_start(const struct jitlog_anchor *anchor, struct stream *stream, 
 bool jl_stream_new(const struct jitlog_anchor *anchor, struct stream *stream,
 		   struct block_header header, size_t capacity);
 
-/* Returns a copy of the stream's block with another capacity, or NULL. */
-struct block *jl_stream_copy(const struct stream *stream, size_t capacity);
+/* Moves a stream to a copy of its block with another capacity. The caller frees the old one. */
+bool jl_stream_move(struct stream *stream, size_t capacity);
 
 /* Return whether a block's header, or all of it, is as its checksums say. */
 bool jl_header_is_whole(const struct jitlog_anchor *anchor, const struct block *block);

@@ -78,6 +78,18 @@ void jl_slot_release(struct slot *slot)
 	PUBLISH(slot->taken, 0);
 }
 
+void jitlog_suspend(struct jitlog *log)
+{
+	if (log)
+		PUBLISH(words_of(log->slot)->tid, 0);
+}
+
+void jitlog_resume(struct jitlog *log)
+{
+	if (log)
+		PUBLISH(words_of(log->slot)->tid, own_tid());
+}
+
 static void close_and_release(struct slot *slot)
 {
 	if (slot->batch.block)
@@ -97,7 +109,9 @@ void jl_slots_close_idle(struct jitlog_anchor *anchor)
 void jl_slots_after_fork(struct jitlog_anchor *anchor)
 {
 	for (struct slot *slot = anchor->recorder->slots; slot; slot = slot->next) {
-		if (!slot->taken)
+		bool is_suspended = words_of(slot)->progress && !words_of(slot)->tid;
+
+		if (!slot->taken || is_suspended)
 			continue;
 		if (known_tid && words_of(slot)->tid == (uint64_t)known_tid)
 			PUBLISH(words_of(slot)->tid, (uint64_t)gettid());

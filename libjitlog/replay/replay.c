@@ -203,6 +203,7 @@ static void compile(struct jitlog_replayer *replayer)
 		.name = replayer->entry->name,
 		.options = replayer->options.options,
 		.option_count = replayer->options.option_count,
+		.closed_from = replayer->options.closed_from,
 	};
 
 	if (_setjmp(replayer->escape))
