@@ -49,8 +49,7 @@ size_t apport_produce(void *context, void *out, size_t size)
 		int byte = stream_byte(apport->text);
 		int value = digit_value(byte);
 		if (value < 0) {
-			/* Each line is encoded alone, and the field goes on while they are
-			 * indented. */
+			/* Each line is encoded alone, and all are indented. */
 			apport->bit_count = 0;
 			apport->ended =
 				byte < 0 || (byte == '\n' && stream_byte(apport->text) != ' ');

@@ -183,8 +183,7 @@ static bool find_binary(struct search *search)
 		return true;
 	if (try_build_id(search) || try_members(search, name) || try_sysroot(search, module->path))
 		return true;
-	/* What now stands where a file was deleted is another file, unless its build id says not.
-	 */
+	/* What stands where a file was deleted is another, unless its build id says not. */
 	if ((checkable || !module->deleted) && try_path(search, NULL, "%s", module->path))
 		return true;
 	if (checkable && core->folder && try_path(search, NULL, "%s/%s", core->folder, name))

@@ -28,9 +28,4 @@ install-libcore: $(LIBCORE)
 	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@VERSION@|$(VERSION)|' libcore/libcore.pc.in \
 		>"$(DESTDIR)$(PREFIX)/lib/pkgconfig/libcore.pc"
 
-TEST_NEEDS += $(BUILD)/tests/libcore/inspect
-
-$(BUILD)/tests/libcore/inspect: LIBS := $(LIBCORE_LIBS)
-$(BUILD)/tests/libcore/%: $(BUILD)/obj/libcore/tests/%.o $(LIBCORE)
-	@echo "  LINK  $@"
-	@$(LINK)
+include libcore/tests/build.mk

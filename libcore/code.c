@@ -9,17 +9,18 @@
 #define X86_RETURN 0xc3
 #define X86_RETURN_AND_POP 0xc2
 #define X86_PUSH_FP 0x55
+#define X86_JL 0x7c
+#define X86_JZ 0x74
 #define LOOK_AHEAD 32
 #define LOOK_BEHIND 256
 
 #define A64_IS_BL(word) (((word)&0xfc000000) == 0x94000000)
 #define A64_IS_BLR(word) (((word)&0xfefff000) == 0xd63f0000) /* with or without a key */
 #define A64_IS_RET(word) (((word)&0xfffff000) == 0xd65f0000)
-#define A64_IS_HINT(word)                                                                          \
-	(((word)&0xfffff01f) == 0xd503201f && (word) != 0xd503201f) /* pac, bti                    \
-								     */
-#define A64_SAVES_FRAME(word) (((word)&0xfe407fff) == 0xa8007bfd)   /* stp x29, x30, [sp...] */
-#define A64_SETS_FP(word) (((word)&0xffc003ff) == 0x910003fd)       /* add x29, sp, #n */
+/* The hints that sign an address or mark a target, but not nop. */
+#define A64_IS_HINT(word) (((word)&0xfffff01f) == 0xd503201f && (word) != 0xd503201f)
+#define A64_SAVES_FRAME(word) (((word)&0xfe407fff) == 0xa8007bfd) /* stp x29, x30, [sp...] */
+#define A64_SETS_FP(word) (((word)&0xffc003ff) == 0x910003fd)     /* add x29, sp, #n */
 
 bool is_code(struct core *core, uint64_t address)
 {
@@ -83,6 +84,23 @@ enum call call_before(struct core *core, uint64_t address, uint64_t *target)
 	memcpy(&word, bytes + X86_LONGEST_CALL - sizeof word, sizeof word);
 	*target = address - sizeof word + (int32_t)(word << 6) / 16;
 	return A64_IS_BL(word) ? DIRECT_CALL : A64_IS_BLR(word) ? INDIRECT_CALL : NO_CALL;
+}
+
+/* glibc's tables leave out "syscall; test rax, rax; jl; jz", which both threads run. */
+bool is_newborn_thread(struct core *core, const struct position *position)
+{
+	static const unsigned char start[] = { 0x0f, 0x05, 0x48, 0x85, 0xc0 };
+	static const unsigned stops[] = { 2, 5, 7 };
+	if (core->arch->id != CORE_X86_64 || !position->interrupted ||
+	    position->registers.general[0])
+		return false;
+	for (size_t i = 0; i < COUNT_OF(stops); i++) {
+		unsigned char code[8];
+		if (core_read(core, position->registers.pc - stops[i], code, sizeof code, NULL) &&
+		    !memcmp(code, start, sizeof start) && code[5] == X86_JL && code[7] == X86_JZ)
+			return true;
+	}
+	return false;
 }
 
 /* mov rbp, rsp has two encodings. */

@@ -10,14 +10,15 @@
 #include <stdlib.h>
 
 #define MAX_DEPTH 200
+#define MAX_RANGES 1000000
 #define MAX_ORIGINS 8
 #define RULE_COLUMNS 128 /* tables also have rules for vector registers */
 
 /* libdwarf is shown only these. It reads the first two a unit at a time. */
 static const char *const section_names[] = {
-	".debug_info",        ".debug_line",     ".debug_aranges",  ".debug_abbrev",
-	".debug_str",         ".debug_line_str", ".debug_addr",     ".debug_ranges",
-	".debug_str_offsets", ".debug_frame",    ".debug_rnglists", ".eh_frame",
+	".debug_info",        ".debug_line",     ".debug_aranges", ".debug_abbrev",
+	".debug_str",         ".debug_line_str", ".debug_addr",    ".debug_ranges",
+	".debug_str_offsets", ".debug_frame",    ".eh_frame",
 };
 
 enum {
@@ -38,6 +39,7 @@ struct dwarf {
 	Dwarf_Error error; /* never read: without a place for it, libdwarf would abort */
 	Dwarf_Obj_Access_Interface access;
 	struct section sections[COUNT_OF(section_names)];
+	struct section range_lists;
 	struct dwarf *shared;
 	struct frame_table frames[2]; /* .eh_frame and .debug_frame */
 };
@@ -63,6 +65,8 @@ static int describe_section(void *object, Dwarf_Half index, Dwarf_Obj_Access_Sec
 static int load_section(void *object, Dwarf_Half index, Dwarf_Small **bytes,
 			int *error __attribute__((unused)))
 {
+	if (index == 0)
+		return DW_DLV_NO_ENTRY;
 	struct section *section = &((struct dwarf *)object)->sections[index - 1];
 	*bytes = section_load(section, index - 1 <= LINE_SECTION ? 0 : section->size);
 	return *bytes ? DW_DLV_OK : DW_DLV_NO_ENTRY;
@@ -93,8 +97,8 @@ struct dwarf *open_dwarf(struct elf_file *file, struct dwarf *shared)
 	if (!dwarf)
 		return NULL;
 	for (size_t i = 0; i < COUNT_OF(section_names); i++)
-		if (!section_open(&dwarf->sections[i], file, section_names[i]))
-			dwarf->sections[i] = (struct section){ 0 };
+		section_open(&dwarf->sections[i], file, section_names[i]);
+	section_open(&dwarf->range_lists, file, ".debug_rnglists");
 	dwarf->access = (Dwarf_Obj_Access_Interface){ dwarf, &methods };
 	if (!ASK(dwarf, dwarf_object_init_b, &dwarf->access, NULL, NULL, DW_GROUPNUMBER_BASE,
 		 &dwarf->debug)) {
@@ -124,6 +128,7 @@ void close_dwarf(struct dwarf *dwarf)
 		dwarf_object_finish(dwarf->debug, &dwarf->error);
 	for (size_t i = 0; i < COUNT_OF(section_names); i++)
 		section_close(&dwarf->sections[i]);
+	section_close(&dwarf->range_lists);
 	free(dwarf);
 }
 
@@ -181,8 +186,10 @@ static void add_scope(struct scopes *scopes, struct scope scope, uint64_t start,
 struct walk {
 	struct dwarf *dwarf;
 	struct scopes *scopes;
+	Dwarf_Half version, offset_size;
 	Dwarf_Addr base;
-	Dwarf_Off last; /* entries only ever follow each other, unless they are damaged */
+	Dwarf_Unsigned list_base; /* where the offsets of its range lists are */
+	Dwarf_Off last;           /* entries only ever follow each other, unless they are damaged */
 };
 
 static void add_old_ranges(const struct walk *walk, Dwarf_Die entry, Dwarf_Off offset,
@@ -206,30 +213,49 @@ static void add_old_ranges(const struct walk *walk, Dwarf_Die entry, Dwarf_Off o
 	dwarf_ranges_dealloc(dwarf->debug, ranges, count);
 }
 
-static void add_range_list(const struct walk *walk, Dwarf_Die entry, Dwarf_Half form,
-			   Dwarf_Unsigned value, struct scope scope)
+static uint64_t indexed_address(const struct walk *walk, Dwarf_Die entry, struct cursor *list)
 {
-	struct dwarf *dwarf = walk->dwarf;
-	Dwarf_Attribute attribute;
-	Dwarf_Rnglists_Head list;
-	Dwarf_Unsigned count, offset;
-	if (!ASK(dwarf, dwarf_attr, entry, DW_AT_ranges, &attribute))
-		return;
-	bool found = ASK(dwarf, dwarf_rnglists_get_rle_head, attribute, form, value, &list, &count,
-			 &offset);
-	dwarf_dealloc_attribute(attribute);
-	for (Dwarf_Unsigned i = 0; found && i < count; i++) {
-		unsigned size, kind;
-		Dwarf_Unsigned raw_start, raw_end, start, end;
-		Dwarf_Bool unresolved = false;
-		if (ASK(dwarf, dwarf_get_rnglists_entry_fields_a, list, i, &size, &kind, &raw_start,
-			&raw_end, &unresolved, &start, &end) &&
-		    !unresolved && kind != DW_RLE_end_of_list && kind != DW_RLE_base_address &&
-		    kind != DW_RLE_base_addressx)
+	Dwarf_Addr address = 0;
+	if (!ASK(walk->dwarf, dwarf_debug_addr_index_to_addr, entry, cursor_leb128(list), &address))
+		list->failed = true;
+	return address;
+}
+
+static struct cursor find_range_list(const struct walk *walk, Dwarf_Half form, uint64_t value)
+{
+	struct section *section = &walk->dwarf->range_lists;
+	struct cursor list = section_unit(section, walk->list_base);
+	if (form == DW_FORM_rnglistx) {
+		cursor_take(&list, value * walk->offset_size);
+		value = walk->list_base + cursor_number(&list, walk->offset_size);
+	}
+	return list.failed ? list : section_unit(section, value);
+}
+
+/* libdwarf's own reader of these lists frees memory twice, or loops, when they are damaged. */
+static void add_range_list(const struct walk *walk, Dwarf_Die entry, struct cursor list,
+			   struct scope scope)
+{
+	uint64_t base = walk->base;
+	for (unsigned count = 0; count < MAX_RANGES; count++) {
+		unsigned kind = cursor_number(&list, 1);
+		if (kind == DW_RLE_end_of_list || kind > DW_RLE_start_length)
+			return;
+		uint64_t start = kind == DW_RLE_offset_pair  ? base + cursor_leb128(&list)
+				 : kind < DW_RLE_offset_pair ? indexed_address(walk, entry, &list)
+							     : cursor_u64(&list);
+		uint64_t end = 0;
+		if (kind == DW_RLE_base_address || kind == DW_RLE_base_addressx)
+			base = start;
+		else if (kind == DW_RLE_start_end)
+			end = cursor_u64(&list);
+		else if (kind == DW_RLE_startx_endx)
+			end = indexed_address(walk, entry, &list);
+		else
+			end = (kind == DW_RLE_offset_pair ? base : start) + cursor_leb128(&list);
+		if (!list.failed)
 			add_scope(walk->scopes, scope, start, end);
 	}
-	if (found)
-		dwarf_dealloc_rnglists_head(list);
 }
 
 /* Adds a scope for each range of code that an entry covers. */
@@ -238,13 +264,12 @@ static void add_ranges(const struct walk *walk, Dwarf_Die entry, struct scope sc
 	struct dwarf *dwarf = walk->dwarf;
 	Dwarf_Addr low, high;
 	Dwarf_Unsigned value;
-	Dwarf_Half version, offset_size, form = read_number(dwarf, entry, DW_AT_ranges, &value);
+	Dwarf_Half form = read_number(dwarf, entry, DW_AT_ranges, &value);
 	enum Dwarf_Form_Class class;
-	if (form && dwarf_get_version_of_die(entry, &version, &offset_size) == DW_DLV_OK) {
-		if (version >= 5)
-			add_range_list(walk, entry, form, value, scope);
-		else
-			add_old_ranges(walk, entry, value, scope);
+	if (form && walk->version >= 5) {
+		add_range_list(walk, entry, find_range_list(walk, form, value), scope);
+	} else if (form) {
+		add_old_ranges(walk, entry, value, scope);
 	} else if (ASK(dwarf, dwarf_lowpc, entry, &low) &&
 		   ASK(dwarf, dwarf_highpc_b, entry, &high, &form, &class)) {
 		add_scope(walk->scopes, scope, low,
@@ -257,6 +282,9 @@ static struct walk start_walk(struct dwarf *dwarf, Dwarf_Die unit, struct scopes
 	struct walk walk = { .dwarf = dwarf, .scopes = scopes };
 	if (!ASK(dwarf, dwarf_lowpc, unit, &walk.base))
 		walk.base = 0;
+	dwarf_get_version_of_die(unit, &walk.version, &walk.offset_size);
+	walk.offset_size = MIN(walk.offset_size, sizeof(uint64_t));
+	read_number(dwarf, unit, DW_AT_rnglists_base, &walk.list_base);
 	return walk;
 }
 

@@ -1,5 +1,4 @@
-/* Finds the caller of code without unwind tables: as a leaf, by its frame pointer, or by a search.
- */
+/* Finds the caller of code without unwind tables: by a rule, a frame pointer or a search. */
 #include "libcore/unwind.h"
 
 #define WORD sizeof(uint64_t)
@@ -51,6 +50,28 @@ static bool step_frame_pointer(struct core *core, const struct position *from, s
 	const struct core_registers *registers = &from->registers;
 	return is_known(registers, core->arch->fp) && registers->fp >= registers->sp &&
 	       step_by_record(core, registers->fp, to);
+}
+
+bool step_by_given_rule(struct core *core, const struct core_frame_rule *rule,
+			const struct position *from, struct position *to)
+{
+	const struct arch *arch = core->arch;
+	const struct core_registers *registers = &from->registers;
+	if (!is_known(registers, rule->base_register) ||
+	    (rule->base_register == arch->sp && from->sp_is_rough))
+		return false;
+	uint64_t sp = registers->general[rule->base_register] + rule->base_offset;
+	uint64_t pc = registers->general[AARCH64_LINK_REGISTER], fp = registers->fp;
+	if (sp < add_saturating(registers->sp, !from->interrupted) ||
+	    !(rule->return_address_offset ? read_word(core, sp + rule->return_address_offset, &pc)
+					  : is_known(registers, AARCH64_LINK_REGISTER)))
+		return false;
+	*to = (struct position){ .registers.pc = plain_address(core, pc) };
+	set_register(core, &to->registers, arch->sp, sp);
+	if (rule->frame_pointer_offset ? read_word(core, sp + rule->frame_pointer_offset, &fp)
+				       : is_known(registers, arch->fp))
+		set_register(core, &to->registers, arch->fp, fp);
+	return is_code(core, lookup_pc(to)) || can_return_to(core, to);
 }
 
 /* Returns whether the callers of a frame are sound, as far as there are tables to tell. */

@@ -1,5 +1,4 @@
-/* Undoes gzip and zlib with zlib itself: libarchive knows only the first, and skips its checksum.
- */
+/* Undoes gzip and zlib with zlib: libarchive knows only the first, and skips its checksum. */
 #include "libcore/stream.h"
 
 #include <stdlib.h>

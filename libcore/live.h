@@ -29,8 +29,7 @@ struct task_status {
 
 bool read_task_status(int tid, struct task_status *status);
 
-/* Calls visit with each thread of tid's process, until it returns false. Returns whether none did.
- */
+/* Calls visit with each thread of tid's process. Stops, and returns false, if visit does. */
 bool each_thread(int tid, bool (*visit)(void *context, int tid), void *context);
 
 /* An entry of smaps. */

@@ -1,5 +1,4 @@
-/* Loads the shared libraries that most runs never need, and that are slow to start, on first use.
- */
+/* Loads on first use the libraries that are slow to start, and that most runs never need. */
 #ifndef LIBCORE_LOADER_H
 #define LIBCORE_LOADER_H
 

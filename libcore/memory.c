@@ -24,9 +24,8 @@ static const struct {
 			     "raise the limit that cut it (ulimit -c, or ProcessSizeMax for "
 			     "systemd-coredump) and dump again" },
 	[CORE_LACKS_FILE] = { "maps a file whose bytes the dump leaves out",
-			      "supply the matching binary, or set bits 2 and 3 of coredump_filter "
-			      "and "
-			      "dump again" },
+			      "supply the matching binary, or set bits 2 and 3 of "
+			      "coredump_filter and dump again" },
 	[CORE_LACKS_WITHHELD] = { "was left out of the dump (MADV_DONTDUMP, or never touched)",
 				  "" },
 	[CORE_LACKS_FILTERED] = { "was left out of the dump by coredump_filter",
@@ -146,8 +145,7 @@ static const Elf64_Phdr *split_by_load(const struct core *core, const struct mod
 	return found;
 }
 
-/* Serves what a process cannot have changed from the module's file. Returns whether it maps that.
- */
+/* Serves what cannot have changed from the module's file. Returns whether the range maps it. */
 static bool locate_in_module(struct core *core, struct module *module, uint64_t address,
 			     struct core_range *range)
 {

@@ -121,15 +121,15 @@ static void finish_modules(struct core *core)
 	sort_items(core->modules, core->module_count, sizeof *core->modules, compare_starts);
 	for (size_t i = 0; i < core->module_count; i++) {
 		struct module *module = &core->modules[i];
-		struct core_module *public = &module->public;
+		struct core_module *shown = &module->public;
 		if (i + 1 < core->module_count)
-		public->end = MIN(public->end, module[1].start);
+			shown->end = MIN(shown->end, module[1].start);
 		module->is_vdso =
-			(vdso && module->start == vdso) || !strcmp(public->path, VDSO_NAME);
+			(vdso && module->start == vdso) || !strcmp(shown->path, VDSO_NAME);
 		if (module->is_vdso)
-		public->path = VDSO_NAME;
-		public->name = base_name(public->path);
-		public->is_executable |= entry >= public->start && entry < public->end;
+			shown->path = VDSO_NAME;
+		shown->name = base_name(shown->path);
+		shown->is_executable |= entry >= shown->start && entry < shown->end;
 	}
 }
 

@@ -11,7 +11,7 @@
 #define SMALLEST_STEP ((uint64_t)32 * 1024)
 #define LONGEST_LENGTH_FIELD 12
 
-static bool open_compressed(struct section *section, struct cursor stored, bool old_form)
+static void open_compressed(struct section *section, struct cursor stored, bool old_form)
 {
 	uint32_t method = cursor_u32(&stored);
 	if (old_form) {
@@ -22,11 +22,13 @@ static bool open_compressed(struct section *section, struct cursor stored, bool 
 		cursor_u64(&stored);
 		section->needs_libarchive = method == COMPRESSED_WITH_ZSTD;
 	}
-	section->packed = stored;
-	return !stored.failed && section->size && section->size <= MAX_SECTION_SIZE;
+	if (!stored.failed && section->size <= MAX_SECTION_SIZE)
+		section->packed = stored;
+	else
+		section->size = 0;
 }
 
-bool section_open(struct section *section, struct elf_file *file, const char *name)
+void section_open(struct section *section, struct elf_file *file, const char *name)
 {
 	*section = (struct section){ .name = name };
 	GElf_Shdr header;
@@ -38,13 +40,14 @@ bool section_open(struct section *section, struct elf_file *file, const char *na
 		data = elf_file_section(file, old_name, &header);
 	}
 	if (!data)
-		return false;
+		return;
 	section->address = header.sh_addr;
-	if (old_form || (header.sh_flags & SHF_COMPRESSED))
-		return open_compressed(section, cursor_over(data->d_buf, data->d_size), old_form);
-	section->bytes = data->d_buf;
-	section->size = section->ready = section->units_end = data->d_size;
-	return section->size;
+	if (old_form || (header.sh_flags & SHF_COMPRESSED)) {
+		open_compressed(section, cursor_over(data->d_buf, data->d_size), old_form);
+	} else {
+		section->bytes = data->d_buf;
+		section->size = section->ready = section->units_end = data->d_size;
+	}
 }
 
 static size_t produce_packed(void *context, void *out, size_t size)

@@ -30,8 +30,8 @@ static inline uint64_t cursor_unit_length(struct cursor *unit, size_t *offset_si
 	return length == UINT32_MAX ? cursor_u64(unit) : length;
 }
 
-/* Finds a section by its name, or that of its old compressed form. Returns whether there is one. */
-bool section_open(struct section *section, struct elf_file *file, const char *name);
+/* Finds a section by its name, or that of its old compressed form. A missing one is empty. */
+void section_open(struct section *section, struct elf_file *file, const char *name);
 
 /* Makes the bytes before end ready, and returns the section's first, or NULL. */
 unsigned char *section_load(struct section *section, uint64_t end);

@@ -34,8 +34,7 @@ static const int signal_of_trap[] = {
 	[14] = SIGSEGV, [16] = SIGFPE, [17] = SIGBUS, [19] = SIGFPE,
 };
 
-/* Without libc's code, the frame itself must tell: it points to the floating-point state behind it.
- */
+/* Without libc's code, the frame must tell: it points to the floating-point state behind it. */
 static bool looks_like_x86_frame(struct core *core, uint64_t sp)
 {
 	uint64_t words[X86_FLOAT_STATE + 1];
@@ -74,8 +73,7 @@ static struct core_signal read_info(struct core *core, uint64_t address)
 							: (struct core_signal){ 0 };
 }
 
-/* The trap number is that of the thread's last fault; the resume flag tells that it was this one.
- */
+/* The trap number is of the thread's last fault; the resume flag tells that it was this one. */
 static struct core_signal x86_signal(const uint64_t *words, uint64_t flags, struct core_signal info)
 {
 	uint64_t trap = words[X86_TRAP];

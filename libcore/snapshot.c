@@ -160,8 +160,7 @@ struct marker_search {
 	int memory;
 	const void *marker;
 	size_t size;
-	uint64_t
-		data_end; /* of the last writable mapping of a file, where its zeroed data begins */
+	uint64_t data_end; /* of the last writable mapping of a file; its zeroed data follows */
 	bool found;
 };
 

@@ -7,8 +7,7 @@
 #define STREAM_BUFFER_SIZE ((size_t)128 * 1024)
 
 struct stream {
-	/* Stores 1 to size more bytes and returns how many, or 0 at the end, for whatever reason.
-	 */
+	/* Stores 1 to size more bytes and returns how many, or 0 at any kind of end. */
 	size_t (*produce)(void *context, void *out, size_t size);
 	void *context;
 	unsigned char *buffer;

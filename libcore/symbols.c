@@ -22,8 +22,7 @@ struct symbols {
 	struct elf_file *embedded;
 };
 
-/* Of several names for one address, the best is public, has few leading underscores, and is strong.
- */
+/* The best of several names is public, has the fewest leading underscores, and is not weak. */
 static size_t obscurity(const struct symbol *symbol)
 {
 	return (symbol->size == 0) * 1000 + (symbol->binding == STB_LOCAL) * 100 +

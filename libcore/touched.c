@@ -91,8 +91,7 @@ static void find_private_runs(struct splitter *splitter, int tid, const struct a
 	close_if_open(pagemap);
 }
 
-/* Shared pages need not be in this process's tables, so their file is asked, where that is allowed.
- */
+/* Shared pages need not be in this process's tables, so their file is asked, if allowed. */
 static void find_shared_runs(struct splitter *splitter, int tid, const struct area *area)
 {
 	char name[96];

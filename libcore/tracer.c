@@ -244,9 +244,8 @@ static void on_stop(struct tracer *tracer, int tid, int status)
 		on_signal(tracer, tid, signal);
 	else if (event == PTRACE_EVENT_EXIT)
 		on_exit_event(tracer, tid);
-	else if (event == PTRACE_EVENT_EXEC)
-		remove_tid(&tracer->ending,
-			   tid); /* It has taken the id of a main thread that ended. */
+	else if (event == PTRACE_EVENT_EXEC) /* It may take the id of an ended thread. */
+		remove_tid(&tracer->ending, tid);
 	ptrace(job_stopped ? PTRACE_LISTEN : PTRACE_CONT, tid, NULL,
 	       (uintptr_t)(event ? 0 : signal));
 	if (tid == tracer->command && event == PTRACE_EVENT_STOP)

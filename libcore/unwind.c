@@ -12,6 +12,8 @@ struct unwinder {
 	struct position position;
 	struct core_frame frame;
 	enum core_step told;
+	bool has_rule;
+	struct core_frame_rule rule;
 	unsigned stack_switches;
 };
 
@@ -60,7 +62,25 @@ static void describe_frame(struct unwinder *unwinder, const struct core_unwind_o
 	unwinder->told = options && options->classify
 				 ? options->classify(options->context, frame->lookup_pc)
 				 : CORE_STEP_UNKNOWN;
-	frame->generated = unwinder->told != CORE_STEP_UNKNOWN;
+	unwinder->has_rule = options && options->rule &&
+			     options->rule(options->context, frame->lookup_pc, &unwinder->rule);
+	frame->generated = unwinder->has_rule || unwinder->told != CORE_STEP_UNKNOWN;
+}
+
+static enum outcome step_out_of_call(const struct unwinder *unwinder, struct position *to,
+				     bool *guessed)
+{
+	struct core *core = unwinder->core;
+	const struct position *from = &unwinder->position;
+	if (unwinder->has_rule && step_by_given_rule(core, &unwinder->rule, from, to))
+		return STEPPED;
+	enum outcome outcome =
+		unwinder->frame.generated ? NO_TABLES : step_by_tables(core, from, to);
+	if (outcome == STEPPED)
+		return STEPPED;
+	if (outcome == OUTERMOST || outcome == RETURNS_TO_ZERO || is_newborn_thread(core, from))
+		return OUTERMOST;
+	return step_without_tables(core, unwinder->told, from, to, guessed) ? STEPPED : STEP_FAILED;
 }
 
 /* Moves to the caller, and leaves in the frame what only this step knows about it. */
@@ -76,13 +96,9 @@ static enum outcome step(struct unwinder *unwinder)
 		     ++unwinder->stack_switches > MAX_STACK_SWITCHES))
 			return STEP_FAILED;
 	} else {
-		enum outcome outcome =
-			unwinder->frame.generated ? NO_TABLES : step_by_tables(core, from, &to);
-		if (outcome == OUTERMOST || outcome == RETURNS_TO_ZERO)
-			return OUTERMOST;
-		if (outcome != STEPPED &&
-		    !step_without_tables(core, unwinder->told, from, &to, &next.guessed))
-			return STEP_FAILED;
+		enum outcome outcome = step_out_of_call(unwinder, &to, &next.guessed);
+		if (outcome != STEPPED)
+			return outcome;
 	}
 	unwinder->position = to;
 	unwinder->frame = next;

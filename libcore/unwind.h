@@ -73,6 +73,9 @@ enum call {
 /* Tells what call ends at a return address, and where a direct one went. */
 enum call call_before(struct core *core, uint64_t address, uint64_t *target);
 
+/* Returns whether position is that of a thread that has only just left the clone system call. */
+bool is_newborn_thread(struct core *core, const struct position *position);
+
 enum frame_state {
 	FRAME_UNCLEAR,
 	FRAME_NONE,        /* not yet made, or already gone */
@@ -86,8 +89,10 @@ enum frame_state frame_state_at(struct core *core, uint64_t pc);
 
 /* guess.c */
 
-/* Steps without tables, as told if that works. guessed is set if it was not told, or that failed.
- */
+bool step_by_given_rule(struct core *core, const struct core_frame_rule *rule,
+			const struct position *from, struct position *to);
+
+/* Steps as told, if that works. guessed is set if it was not told, or that failed. */
 bool step_without_tables(struct core *core, enum core_step told, const struct position *from,
 			 struct position *to, bool *guessed);
 

@@ -320,18 +320,28 @@ enum core_step {
 	CORE_STEP_SCAN,          /* its frames have no known shape: search the stack */
 };
 
+/* The shape of a frame of generated code, at one instruction. */
+struct core_frame_rule {
+	unsigned base_register;        /* by its DWARF number */
+	int32_t base_offset;           /* the caller's stack pointer is the register plus this */
+	int32_t return_address_offset; /* from that; 0 if it is in the link register */
+	int32_t frame_pointer_offset;  /* from that; 0 if the register still has the caller's */
+};
+
 struct core_unwind_options {
 	/* Asked once for each frame, with its lookup_pc. May be NULL. */
 	enum core_step (*classify)(void *context, uint64_t pc);
 	void *context;
+	/* The same. A rule that it gives is tried first, and classify's way if that fails. */
+	bool (*rule)(void *context, uint64_t pc, struct core_frame_rule *rule);
 };
 
 struct core_frame {
 	struct core_registers registers;  /* pc and sp are always known */
 	uint64_t lookup_pc;               /* inside the call or the interrupted instruction */
 	const struct core_module *module; /* NULL outside all modules */
-	bool generated;                   /* classify claimed it */
-	bool guessed;                     /* found without unwind tables or classify's word */
+	bool generated;                   /* classify or rule claimed it */
+	bool guessed;                     /* found without unwind tables or the caller's word */
 	bool trampoline;                  /* a signal handler returns here */
 	bool interrupted; /* stopped at pc: the first frame, or the one after a trampoline */
 	struct core_signal signal; /* what interrupted it, as far as that is known */

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #define MAX_PLACES 16
+#define X86_STACK_POINTER 7
 
 static struct core_error error;
 
@@ -159,12 +160,23 @@ struct backtrace {
 	int tid;
 	uint64_t claimed; /* a page of generated code */
 	enum core_step step;
+	int frame_size; /* to give a rule by, or 0 */
 };
 
 static enum core_step classify(void *context, uint64_t pc)
 {
 	const struct backtrace *backtrace = context;
 	return pc - backtrace->claimed < 4096 ? backtrace->step : CORE_STEP_UNKNOWN;
+}
+
+static bool give_rule(void *context, uint64_t pc, struct core_frame_rule *rule)
+{
+	const struct backtrace *backtrace = context;
+	*rule = (struct core_frame_rule){ .base_register = X86_STACK_POINTER,
+					  .base_offset = backtrace->frame_size,
+					  .return_address_offset = -8,
+					  .frame_pointer_offset = -16 };
+	return backtrace->frame_size && pc - backtrace->claimed < 4096;
 }
 
 static bool print_frame(void *context, const struct core_frame *frame)
@@ -188,8 +200,11 @@ static bool backtrace(struct core *core, char **operands)
 	if (operands[0]) {
 		backtrace.claimed = number(operands[0]);
 		backtrace.step = number(operands[1]);
+		backtrace.frame_size = operands[1] ? number(operands[2]) : 0;
 	}
-	struct core_unwind_options options = { .classify = classify, .context = &backtrace };
+	struct core_unwind_options options = { .classify = classify,
+					       .rule = give_rule,
+					       .context = &backtrace };
 	bool whole = true;
 	for (size_t i = 0; i < core_thread_count(core); i++) {
 		backtrace.tid = core_thread(core, i)->tid;

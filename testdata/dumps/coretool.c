@@ -228,6 +228,33 @@ static void widen(struct core *core, char **operands)
 	close(fd);
 }
 
+/* Keeps of each segment of a kernel's or qemu's core a few pages that are not zeros. */
+static void slim(struct core *core, char **operands __attribute__((unused)))
+{
+	const Elf64_Phdr *notes = note_segment(core);
+	uint64_t end = roundup(notes->p_offset + notes->p_filesz, sizeof(uint64_t));
+	for (Elf64_Phdr *load = core->segments; load < core->segments + core->count; load++) {
+		if (load->p_type != PT_LOAD)
+			continue;
+		const unsigned char *bytes = core->bytes + load->p_offset;
+		uint64_t skip = 0, size = load->p_filesz;
+		while (skip < size && !bytes[skip])
+			skip++;
+		skip -= skip % PAGE;
+		while (size > skip && !bytes[size - 1])
+			size--;
+		size = MIN(roundup(size, sizeof(uint64_t)) - skip, 4 * PAGE);
+		memmove(core->bytes + end, bytes + skip, size);
+		load->p_vaddr += skip;
+		load->p_memsz -= skip;
+		load->p_offset = end;
+		load->p_filesz = size;
+		end += size;
+	}
+	if (ftruncate(core->fd, end) != 0)
+		err(2, "cannot cut");
+}
+
 static void cut(struct core *core, char **operands)
 {
 	uint64_t state = number(operands[0]);
@@ -302,6 +329,7 @@ static const struct {
 	{ "reverse", 0, reverse, ": reverse the program headers" },
 	{ "drop-note", 1, drop_note, "TYPE: hide the notes of a type" },
 	{ "widen", 1, widen, "OUT: copy a kernel's core with 70,000 more segments" },
+	{ "slim", 0, slim, ": shrink the file, as a seed for a fuzzer" },
 	{ "cut", 1, cut, "SEED: cut the file short" },
 	{ "corrupt", 1, corrupt, "SEED: damage the headers or notes" },
 	{ "corrupt-at", 3, corrupt_at, "SEED ADDRESS SIZE: damage this memory" },

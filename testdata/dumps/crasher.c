@@ -93,29 +93,6 @@ static void reserve(void)
 	show("touched", sparse);
 }
 
-static void holes(void)
-{
-	map("holes", (size_t)64 << 20, READ_WRITE, PRIVATE, -1)[0] = 'h';
-}
-
-/* The kernel leaves out its list of mapped files when that grows too large. */
-static void many_files(void)
-{
-	char name[251] = "";
-	memset(name, 'n', sizeof name - 1);
-	int fd = make_file(name);
-	for (int i = 0; i < 20000; i++)
-		map(NULL, PAGE, PROT_READ, MAP_PRIVATE, fd);
-}
-
-static void unlink_self(void)
-{
-	char *path = realpath("/proc/self/exe", NULL);
-	if (!path || unlink(path) != 0)
-		err(1, "unlink");
-	free(path);
-}
-
 static inline __attribute__((always_inline)) void store_inlined(int value)
 {
 	*bad_pointer = value; /* the faulting line */
@@ -204,22 +181,12 @@ static void survive_signals(void)
 FRAME static void call_through(bool keep_frame, void (*target)(void))
 {
 #ifdef __x86_64__
-	/* push rbp; mov rbp, rsp or xor rbp, rbp; sub rsp, 16; call rdi; leave; ret */
-	const uint8_t code[] = { 0x55,
-				 0x48,
-				 keep_frame ? 0x89 : 0x31,
-				 keep_frame ? 0xe5 : 0xed,
-				 0x48,
-				 0x83,
-				 0xec,
-				 0x10,
-				 0xff,
-				 0xd7,
-				 0xc9,
-				 0xc3 };
+	/* push rbp; mov rbp, rsp; sub rsp, 16; call rdi; leave; ret */
+	uint8_t code[] = { 0x55, 0x48, 0x89, 0xe5, 0x48, 0x83, 0xec, 0x10, 0xff, 0xd7, 0xc9, 0xc3 };
+	if (!keep_frame)
+		memcpy(code + 2, (uint8_t[]){ 0x31, 0xed }, 2); /* xor rbp, rbp */
 #else
-	/* stp x29, x30, [sp, -16]!; mov x29, sp or mov x29, 0; blr x0; ldp x29, x30, [sp], 16; ret
-	 */
+	/* stp x29, x30, [sp, -16]!; mov x29, sp or 0; blr x0; ldp x29, x30, [sp], 16; ret */
 	const uint32_t code[] = { 0xa9bf7bfd, keep_frame ? 0x910003fd : 0xd280001d, 0xd63f0000,
 				  0xa8c17bfd, 0xd65f03c0 };
 #endif
@@ -362,9 +329,6 @@ static const struct {
 } actions[] = {
 	{ "memory", memory },
 	{ "reserve", reserve },
-	{ "holes", holes },
-	{ "many-files", many_files },
-	{ "unlink", unlink_self },
 	{ "handler", handler },
 	{ "plain-handler", plain_handler },
 	{ "survive", survive_signals },

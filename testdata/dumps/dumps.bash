@@ -5,6 +5,7 @@ unset DEBUGINFOD_URLS
 DUMP_SOURCES=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 export DUMP_SOURCES
 export AARCH64_ROOT=/usr/aarch64-linux-gnu
+export NT_FILE=0x46494c45
 
 # coretool COMMAND CORE OPERANDS: reads or edits a core in place; alone, it lists its commands.
 coretool() {
@@ -93,4 +94,59 @@ await() {
 # shown CORE NAME: prints the value that the dumped program printed after NAME.
 shown() {
 	awk -v name="$2" '$1 == name { print $2 }' "$1.out"
+}
+
+# aborted_core OUT COMMAND...: starts a command, and aborts it once all its threads are asleep.
+aborted_core() {
+	local out=$1 pid
+	shift
+	bash -c 'ulimit -c unlimited; exec "$@"' - "$@" <&0 >"$out.out" 3>&- &
+	pid=$!
+	await is_asleep "$pid" "$(basename "$1")"
+	kill -ABRT "$pid"
+	wait "$pid" 2>/dev/null || true
+	take_core "$out" 'core core.[0-9]*'
+}
+
+is_asleep() {
+	[ "$(cat "/proc/$1/comm")" = "${2:0:15}" ] && ! grep -qv ') S ' "/proc/$1"/task/*/stat
+}
+
+# eu_stack_frames CORE [OPTION...]: prints the thread and pc of each frame that eu-stack finds.
+eu_stack_frames() {
+	eu-stack -q -n 0 --core "$@" |
+		awk '/^TID/ { tid = $2 + 0 } /^#/ { sub(/0x0*/, "0x", $2); print tid, $2 }'
+}
+
+# debian_cores: dumps four of Debian's programs as NAME.core. xz has three threads.
+debian_cores() {
+	local feed
+	mkfifo silence
+	exec {feed}<>silence
+	aborted_core sleep.core sleep 100
+	aborted_core grep.core grep pattern <&"$feed"
+	# shellcheck disable=SC2016 # Perl expands it.
+	PERL_SIGNALS=unsafe aborted_core perl.core \
+		perl -e '$SIG{USR1} = sub { sleep 100 }; kill USR1 => $$'
+	head -c 30000 /dev/urandom >&"$feed"
+	aborted_core xz.core xz -0 -T2 --block-size=4096 <&"$feed"
+	exec {feed}>&-
+}
+
+# build_id FILE
+build_id() {
+	readelf -n "$1" 2>/dev/null | awk '/Build ID/ { print $3 }'
+}
+
+# odd_core OUT ODDITY COMMAND...: a kernel core of a JIT with one of the oddities in oddities.c.
+odd_core() {
+	local out=$1 oddity=$2
+	shift 2
+	kernel_core "$out" env ODDITY="$oddity" LD_PRELOAD="$BUILD/testdata/oddities.so" \
+		SECOND_JIT="$BUILD/testdata/second-jit.so" "$@"
+}
+
+# overwrite FILE OFFSET BYTES: the bytes are as for printf %b.
+overwrite() {
+	printf %b "$3" | dd of="$1" seek="$2" bs=1 conv=notrunc status=none
 }
