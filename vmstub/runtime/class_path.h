@@ -20,7 +20,8 @@ uint8_t *class_path_read_base(const char *name, size_t *size);
 /* origin receives the directory or jar that held it. */
 uint8_t *class_path_read(const char *name, size_t *size, const char **origin);
 
-bool class_path_base_has(const char *name);
+/* Returns the name of the JDK's module that has the file, or NULL. */
+const char *class_path_module_of(const char *name);
 
 /* Returns the value of a main attribute of the manifest of a jar, to be freed, or NULL. */
 char *jar_manifest_attribute(const char *path, const char *attribute);

@@ -23,6 +23,12 @@ bool classes_start(struct thread *thread);
 /* Returns the loader that a ClassLoader, or NULL, stands for. */
 struct loader *loader_of(struct object *class_loader);
 
+/* Makes class_loader, an instance of ClassLoader, stand for loader. */
+void loader_bind(struct loader *loader, struct object *class_loader);
+
+/* Returns zeroed memory from loader's arena. */
+void *loader_allocate(struct loader *loader, size_t size);
+
 /* Keeps an object, or other memory of the collected heap, alive for as long as loader is. */
 void loader_keep_alive(struct loader *loader, void *pointer);
 

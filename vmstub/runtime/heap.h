@@ -31,12 +31,20 @@ struct array *new_object_array(struct thread *thread, struct class *element, int
 /* Returns the width in bytes of an array's elements. */
 size_t element_size(const struct class *array_class);
 
-/* Returns zeroed memory that the collector scans, and frees when nothing points to its start. */
-void *heap_allocate_scanned(size_t size);
+/*
+ * Memory for the runtime's own use, which is freed when nothing points to it. Neither fails: they
+ * may exceed the heap's limit. The collector scans only the first kind, and only that is zeroed.
+ */
+void *heap_allocate_scanned(size_t size) __attribute__((returns_nonnull));
+void *heap_allocate_bytes(size_t size) __attribute__((returns_nonnull));
+
+/* Returns an instance of java.lang.Class with room for static fields. It does not fail either. */
+struct object *new_mirror(size_t size);
 
 int32_t identity_hash(struct thread *thread, struct object *object);
 
-void heap_collect(void);
+/* Collects all garbage now. */
+void heap_collect(struct thread *thread);
 size_t heap_max_size(void);
 size_t heap_size(void);
 size_t heap_free_size(void);

@@ -97,7 +97,7 @@ struct constant {
 	 */
 	uint64_t bits;
 	uint8_t tag;
-	uint32_t shortcut; /* set once: the interpreter's summary of an instance field */
+	uint32_t shortcut; /* set once: what the interpreter has checked and keeps */
 };
 
 /* An attribute table as it is in the class file, from its count on. */
@@ -214,11 +214,12 @@ struct class
 	struct constant *constants;
 	struct method *methods;
 	struct field *fields;
-	struct subtypes *subtypes; /* changes, and belongs to the adaptive system */
+	struct method_record *records; /* one for each method; the adaptive system's */
 	struct loader *loader;
-	struct class *host;         /* of a hidden class: the class that it was made for */
-	const char *origin;         /* the directory or jar that it came from, or NULL */
-	struct thread *initializer; /* changes */
+	struct class *host;               /* of a hidden class: the class that it was made for */
+	const char *origin;               /* the directory or jar that it came from, or NULL */
+	struct object *protection_domain; /* set once */
+	struct thread *initializer;       /* changes */
 	struct attributes attributes;
 	char primitive_type; /* the descriptor letter of int.class and its like; else 0 */
 	uintptr_t

@@ -21,6 +21,11 @@ void thread_unpark(struct thread *target);
 /* Makes target look again at why it waits, sleeps or is parked. */
 void thread_wake(struct thread *target);
 
+enum {
+	MILLISECOND = 1000000,
+	SECOND = 1000000000,
+};
+
 /* Returns the deadline that lies count units of so many nanoseconds from now. */
 int64_t deadline_after(int64_t count, int64_t unit);
 

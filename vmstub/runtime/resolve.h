@@ -16,6 +16,19 @@ struct method *resolve_method(struct thread *thread, struct class *class, uint16
  */
 struct object *resolve_object(struct thread *thread, struct class *class, uint16_t index);
 
+/* Returns what receiver's interface table has for method, or NULL. */
+static inline struct method *cached_interface_method(const struct class *receiver,
+						     const struct method *method)
+{
+	const struct interface_cell *cell =
+		__atomic_load_n(&receiver->interface_table[method->selector % INTERFACE_TABLE_SIZE],
+				__ATOMIC_ACQUIRE);
+
+	while (cell && cell->selector != method->selector)
+		cell = cell->next;
+	return cell ? cell->target : NULL;
+}
+
 /* Returns what an interface method means for receiver, and keeps it in its interface table. */
 struct method *select_interface_method(struct thread *thread, struct class *receiver,
 				       struct method *method);

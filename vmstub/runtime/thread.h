@@ -7,6 +7,8 @@
 #ifndef VMSTUB_THREAD_H
 #define VMSTUB_THREAD_H
 
+#include <pthread.h>
+
 #include "vmstub/runtime/layout.h"
 
 /* Lives in the collected heap, so that it outlasts whoever still wants to wake it. */
@@ -17,13 +19,15 @@ struct thread {
 	uint32_t hash_state;      /* generates identity hashes */
 	bool has_permit;          /* for LockSupport.park */
 	bool is_daemon;
-	bool is_overflowing; /* it uses the stack's reserve, to make a StackOverflowError */
-	const struct pending_load *loading;  /* the classes whose supertypes it is loading */
-	struct trace_request *trace_request; /* another thread wants this one's stack trace */
+	bool is_out_of_memory;              /* it is making an OutOfMemoryError */
+	const struct pending_load *loading; /* the classes whose supertypes it is loading */
+	pthread_mutex_t running; /* held by the thread, except while its frames stand still */
+	uint32_t inspectors;     /* how many threads wait for that, to walk its stack */
 };
 
 /* The values of Thread.threadStatus. */
 enum thread_status {
+	THREAD_NEW = 0x000,
 	THREAD_TERMINATED = 0x002,
 	THREAD_RUNNABLE = 0x005,
 	THREAD_SLEEPING = 0x0e1,
@@ -53,14 +57,25 @@ static inline bool failed(const struct thread *thread)
  */
 void thread_yield_point(struct thread *thread);
 
+/* Lets the thread use the part of its stack that is kept for making a StackOverflowError. */
+void thread_use_stack_reserve(struct thread *thread, bool use);
+
+/* A thread that may block calls these before and after. Between them, its frames stand still. */
+void thread_pause(struct thread *thread);
+void thread_continue(struct thread *thread);
+
+/* Calls inspect once target's frames stand still, at a yield point or in a pause. */
+void thread_inspect(struct thread *thread, struct thread *target,
+		    void (*inspect)(struct thread *target, void *context), void *context);
+
 /* Makes each live thread take the slow path at its next yield point. Any thread may call it. */
 void threads_ask_to_yield(void);
 
 /* Calls visit for each live thread, while none can start or end. Any thread may call it. */
 void threads_visit(void (*visit)(struct thread *thread, void *context), void *context);
 
-/* Runs body on the first Java thread, and waits for it. False if the thread cannot be made. */
-bool thread_run_main(void (*body)(struct thread *thread), size_t default_stack_size);
+/* Runs body on a new daemon thread, which has no java.lang.Thread yet. */
+bool thread_spawn(void (*body)(struct thread *thread));
 
 /* Makes java_thread, an instance of java.lang.Thread, stand for thread. */
 void thread_bind(struct thread *thread, struct object *java_thread);

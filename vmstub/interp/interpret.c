@@ -1,0 +1,127 @@
+/* Enters and leaves interpreted and native frames, and carries exceptions to their handlers. */
+#include "vmstub/interp/handler.h"
+#include "vmstub/runtime/monitor.h"
+#include "vmstub/runtime/text.h"
+
+#define HANDLER_OF(NAME, name, length) op_##name,
+handler *const handlers[OPCODE_COUNT] = { OPCODES(HANDLER_OF) };
+
+HANDLER(unwind)
+{
+	int32_t target = find_handler(thread, frame->method, frame->bci);
+
+	if (target < 0)
+		return (union slot){ 0 };
+	adaptive_exception_caught(frame->method);
+	pc = frame->method->bytecode;
+	sp = frame->stack;
+	sp->ref = take_exception(thread);
+	return NEXT(target, 1);
+}
+
+HANDLER(null_pointer)
+{
+	save_place(frame, pc, sp);
+	throw_null_pointer(thread);
+	return GO(unwind);
+}
+
+static inline void leave(struct thread *thread, struct frame *frame)
+{
+	if (UNLIKELY(frame->locked))
+		monitor_exit(thread, frame->locked);
+	thread->head.top = frame->caller;
+}
+
+union slot interpret_resume(struct thread *thread, struct frame *frame)
+{
+	const uint8_t *pc = frame->method->bytecode + frame->bci;
+	handler *first = failed(thread) ? unwind : handlers[*pc];
+	union slot result = first(thread, frame, pc, frame->stack + frame->stack_size,
+				  frame->locals, frame->method->holder->constants);
+
+	leave(thread, frame);
+	return result;
+}
+
+/* Pushes frame, passes the yield point at its entry and takes its lock. False if that threw. */
+static inline bool enter(struct thread *thread, struct frame *frame)
+{
+	const struct method *method = frame->method;
+
+	thread->head.top = frame;
+	if (UNLIKELY((uintptr_t)frame < thread->head.stack_limit)) {
+		thread_yield_point(thread);
+		if (failed(thread))
+			return false;
+	}
+	if (UNLIKELY(method->access & ACC_SYNCHRONIZED)) {
+		struct object *object =
+			method->access & ACC_STATIC ? method->holder->mirror : frame->locals[0].ref;
+
+		if (!monitor_enter(thread, object))
+			return false;
+		frame->locked = object;
+	}
+	return true;
+}
+
+static void throw_no_body(struct thread *thread, const struct method *method)
+{
+	const char *name = quoted_method(method->holder->name, method->name, method->descriptor);
+
+	if (method->access & ACC_ABSTRACT)
+		throw_new(thread, "java/lang/AbstractMethodError", "Missing implementation of %s",
+			  name);
+	else
+		throw_new(thread, "java/lang/UnsatisfiedLinkError", "%s", name);
+}
+
+static __attribute__((noinline)) union slot run_native(struct thread *thread, struct method *method,
+						       const union slot *arguments)
+{
+	struct frame frame = { .caller = thread->head.top,
+			       .method = method,
+			       .locals = (union slot *)arguments,
+			       .kind = FRAME_NATIVE };
+	union slot result = { 0 };
+
+	if (enter(thread, &frame)) {
+		if (method->native)
+			result = method->native(thread, arguments);
+		else
+			throw_no_body(thread, method);
+	}
+	leave(thread, &frame);
+	return result;
+}
+
+static __attribute__((noinline)) union slot
+run_bytecode(struct thread *thread, struct method *method, const union slot *arguments)
+{
+	union slot slots[method->max_locals + method->max_stack + 1];
+	struct frame frame = { .caller = thread->head.top,
+			       .method = method,
+			       .locals = slots,
+			       .stack = slots + method->max_locals,
+			       .kind = FRAME_INTERPRETED };
+	union slot result = { 0 };
+
+	/* Through volatile, these few slots are copied in line and not by a call of memcpy. */
+	for (size_t i = 0, count = method->argument_slots; i < count; i++)
+		slots[i].bits = ((const volatile union slot *)arguments)[i].bits;
+	if (enter(thread, &frame)) {
+		if (UNLIKELY(--method->countdown < 0))
+			adaptive_method_is_warm(thread, method);
+		result = handlers[*method->bytecode](thread, &frame, method->bytecode, frame.stack,
+						     slots, method->holder->constants);
+	}
+	leave(thread, &frame);
+	return result;
+}
+
+union slot interpret_method(struct thread *thread, struct method *method,
+			    const union slot *arguments)
+{
+	return (method->bytecode ? run_bytecode : run_native)(thread, method, arguments);
+}

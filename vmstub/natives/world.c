@@ -1,0 +1,123 @@
+/* Asks the kernel and the C library about the outside world. */
+#include "vmstub/natives/world.h"
+
+#include <errno.h>
+#include <grp.h>
+#include <langinfo.h>
+#include <limits.h>
+#include <locale.h>
+#include <pwd.h>
+#include <sched.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "vmstub/runtime/text.h"
+
+enum {
+	SYSTEM_CALL_ARGUMENTS = 6,
+	ACCOUNT_BUFFER_SIZE = 16 << 10,
+};
+
+int64_t world_call(struct thread *thread, long number, ...)
+{
+	long words[SYSTEM_CALL_ARGUMENTS], result;
+	va_list arguments;
+
+	va_start(arguments, number);
+	for (int i = 0; i < SYSTEM_CALL_ARGUMENTS; i++)
+		words[i] = va_arg(arguments, long);
+	va_end(arguments);
+	thread_pause(thread);
+	do {
+		result =
+			syscall(number, words[0], words[1], words[2], words[3], words[4], words[5]);
+		result = result == -1 ? -errno : result;
+	} while (result == -EINTR && number != SYS_close);
+	thread_continue(thread);
+	return result;
+}
+
+int64_t world_nanoseconds(clockid_t clock)
+{
+	struct timespec now;
+
+	clock_gettime(clock, &now);
+	return now.tv_sec * 1000000000 + now.tv_nsec;
+}
+
+int world_processors(void)
+{
+	cpu_set_t allowed;
+
+	if (sched_getaffinity(0, sizeof(allowed), &allowed) == 0)
+		return CPU_COUNT(&allowed);
+	return sysconf(_SC_NPROCESSORS_ONLN);
+}
+
+char **world_environment(void)
+{
+	return environ;
+}
+
+char *world_real_path(const char *path, int *error)
+{
+	char resolved[PATH_MAX];
+
+	if (realpath(path, resolved))
+		return text_printf("%s", resolved);
+	*error = errno;
+	return NULL;
+}
+
+static struct account find_group(const char *name, uint32_t id)
+{
+	char buffer[ACCOUNT_BUFFER_SIZE];
+	struct group entry, *found = NULL;
+
+	if (name)
+		getgrnam_r(name, &entry, buffer, sizeof(buffer), &found);
+	else
+		getgrgid_r(id, &entry, buffer, sizeof(buffer), &found);
+	if (!found)
+		return (struct account){ 0 };
+	return (struct account){ text_printf("%s", found->gr_name), NULL, found->gr_gid };
+}
+
+struct account world_account(bool is_group, const char *name, uint32_t id)
+{
+	char buffer[ACCOUNT_BUFFER_SIZE];
+	struct passwd entry, *found = NULL;
+
+	if (is_group)
+		return find_group(name, id);
+	if (name)
+		getpwnam_r(name, &entry, buffer, sizeof(buffer), &found);
+	else
+		getpwuid_r(id, &entry, buffer, sizeof(buffer), &found);
+	if (!found)
+		return (struct account){ 0 };
+	return (struct account){ text_printf("%s", found->pw_name),
+				 text_printf("%s", found->pw_dir), found->pw_uid };
+}
+
+/* The process itself stays in the C locale, so that the runtime's own output does not vary. */
+static const char *locale_item(nl_item item)
+{
+	locale_t locale = newlocale(LC_ALL_MASK, "", NULL);
+	const char *value =
+		text_printf("%s", locale ? nl_langinfo_l(item, locale) : nl_langinfo(item));
+
+	if (locale)
+		freelocale(locale);
+	return value;
+}
+
+const char *world_locale(void)
+{
+	return locale_item(_NL_LOCALE_NAME(LC_MESSAGES));
+}
+
+const char *world_encoding(void)
+{
+	return locale_item(CODESET);
+}

@@ -1,0 +1,350 @@
+/*
+ * Allocates objects from Boehm's collector, and clears weak references.
+ *
+ * The collector is told not to trace the referent of a weak or phantom reference. Referents are
+ * cleared while the world is still stopped after marking, so Java code reads them like any field.
+ */
+#include "vmstub/runtime/heap.h"
+
+#include <gc.h>
+#include <gc/gc_mark.h>
+#include <gc/gc_typed.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "vmstub/classfile/descriptor.h"
+#include "vmstub/runtime/classes.h"
+#include "vmstub/runtime/exceptions.h"
+#include "vmstub/runtime/java.h"
+#include "vmstub/runtime/text.h"
+
+enum {
+	GRANULE = 16,
+	/* Small heaps are collected no more often than this, which costs memory and saves time. */
+	BYTES_BETWEEN_COLLECTIONS = 16 << 20,
+	LONGEST_ARRAY = INT32_MAX - 2,
+};
+
+static size_t max_size, header_growth;
+
+static struct {
+	GC_hidden_pointer
+		all; /* chained through their runtime words, which are not traced either */
+	struct object *cleared;
+	uint32_t referent_offset, discovered_offset;
+	sem_t news;
+} references;
+
+static struct object **reference_at(struct object *object, uint32_t offset)
+{
+	return (struct object **)(void *)((char *)object + offset);
+}
+
+static bool is_marked(const struct object *object)
+{
+	return GC_is_marked((const char *)object - header_growth);
+}
+
+static void clear_references(GC_EventType event)
+{
+	if (event != GC_EVENT_MARK_END)
+		return;
+	struct object *next = GC_REVEAL_POINTER(references.all), *kept = NULL;
+
+	while (next) {
+		struct object *reference = next;
+		struct object **referent = reference_at(reference, references.referent_offset);
+
+		next = *runtime_word(reference);
+		if (!is_marked(reference))
+			continue;
+		if (!*referent || is_marked(*referent)) {
+			*runtime_word(reference) = kept;
+			kept = reference;
+			continue;
+		}
+		*referent = NULL;
+		*reference_at(reference, references.discovered_offset) = references.cleared;
+		references.cleared = reference;
+	}
+	references.all = GC_HIDE_POINTER(kept);
+	if (references.cleared)
+		sem_post(&references.news);
+}
+
+static void *remember_reference(void *reference)
+{
+	*runtime_word(reference) = GC_REVEAL_POINTER(references.all);
+	references.all = GC_HIDE_POINTER(reference);
+	return reference;
+}
+
+void heap_await_cleared_references(void)
+{
+	while (!heap_has_cleared_references())
+		sem_wait(&references.news);
+}
+
+bool heap_has_cleared_references(void)
+{
+	return __atomic_load_n(&references.cleared, __ATOMIC_ACQUIRE) != NULL;
+}
+
+struct object *heap_take_cleared_references(void)
+{
+	return __atomic_exchange_n(&references.cleared, NULL, __ATOMIC_ACQ_REL);
+}
+
+void heap_start(size_t limit, size_t growth)
+{
+	max_size = limit;
+	header_growth = growth;
+	references.all = GC_HIDE_POINTER(NULL);
+	sem_init(&references.news, 0, 0);
+	/* Pointers on a stack or in a register still count wherever in an object they point. */
+	GC_set_all_interior_pointers(0);
+	GC_set_dont_precollect(1);
+	GC_INIT();
+	GC_register_displacement(growth);
+	GC_set_warn_proc(GC_ignore_warn_proc);
+	GC_set_max_heap_size(limit);
+	GC_set_max_retries(1);
+	GC_set_free_space_divisor(2);
+	GC_set_min_bytes_allocd(BYTES_BETWEEN_COLLECTIONS);
+	GC_set_on_collection_event(clear_references);
+}
+
+static bool is_weak_reference(const struct class *class)
+{
+	if (class->super && class->super->weak_layout)
+		return true;
+	return class->loader == boot_loader &&
+	       (strcmp(class->name, "java/lang/ref/WeakReference") == 0 ||
+		strcmp(class->name, "java/lang/ref/PhantomReference") == 0);
+}
+
+static GC_descr describe_weak_reference(const struct class *class)
+{
+	size_t words = (header_growth + class->instance_size) / sizeof(void *);
+	GC_word *traced = must_have(calloc(words / GC_WORDSZ + 1, sizeof(*traced)));
+
+	references.referent_offset = base_field_offset(class, "referent");
+	references.discovered_offset = base_field_offset(class, "discovered");
+	for (size_t i = 0; i < words; i++) {
+		size_t offset = i * sizeof(void *) - header_growth;
+
+		if (offset != sizeof(struct object) && offset != references.referent_offset)
+			GC_set_bit(traced, i);
+	}
+	GC_descr layout = GC_make_descriptor(traced, words);
+
+	free(traced);
+	return layout;
+}
+
+void heap_prepare_class(struct class *class)
+{
+	size_t granules = (class->instance_size + GRANULE - 1) / GRANULE;
+
+	if (is_weak_reference(class))
+		class->weak_layout = describe_weak_reference(class);
+	else if (!(class->access & ACC_ABSTRACT) && granules < SIZE_CLASSES && !header_growth)
+		class->size_class = granules;
+}
+
+/* Turns what the collector returned, which is zeroed, into an object. */
+static struct object *make_object(struct thread *thread, char *memory, struct class *class)
+{
+	if (!memory) {
+		throw_out_of_memory(thread);
+		return NULL;
+	}
+	struct object *object = (void *)(memory + header_growth);
+
+	object->class = class;
+	return object;
+}
+
+static struct object *pop_free_list(struct thread *thread, size_t granules, struct class *class)
+{
+	void **list = &thread->head.free_lists[granules];
+	void **first = *list ? *list : GC_malloc_many(granules * GRANULE);
+
+	if (first)
+		*list = *first;
+	return make_object(thread, (char *)first, class);
+}
+
+struct object *new_instance(struct thread *thread, struct class *class)
+{
+	size_t size = header_growth + class->instance_size;
+
+	if (class->size_class)
+		return pop_free_list(thread, class->size_class, class);
+	if (class->access & ACC_ABSTRACT) {
+		throw_new(thread, "java/lang/InstantiationError", "%s", external_name(class));
+		return NULL;
+	}
+	if (!class->weak_layout)
+		return make_object(thread, GC_malloc(size), class);
+	struct object *reference =
+		make_object(thread, GC_malloc_explicitly_typed(size, class->weak_layout), class);
+
+	return reference ? GC_call_with_alloc_lock(remember_reference, reference) : NULL;
+}
+
+size_t element_size(const struct class *array_class)
+{
+	return type_size(array_class->element_type);
+}
+
+static struct object *allocate_array(struct thread *thread, struct class *class, size_t size)
+{
+	size_t granules = (size + GRANULE - 1) / GRANULE;
+
+	if (size > max_size)
+		return make_object(thread, NULL, class);
+	if (!is_reference_type(class->element_type)) {
+		char *memory = GC_malloc_atomic(size);
+
+		return make_object(thread, memory ? memset(memory, 0, size) : NULL, class);
+	}
+	if (granules < SIZE_CLASSES && !header_growth)
+		return pop_free_list(thread, granules, class);
+	return make_object(thread, GC_malloc(size), class);
+}
+
+static bool check_length(struct thread *thread, int32_t length)
+{
+	if (length < 0)
+		throw_new(thread, "java/lang/NegativeArraySizeException", "%d", length);
+	else if (length > LONGEST_ARRAY)
+		throw_new(thread, "java/lang/OutOfMemoryError",
+			  "Requested array size exceeds VM limit");
+	return length >= 0 && length <= LONGEST_ARRAY;
+}
+
+struct array *new_array(struct thread *thread, struct class *array_class, int32_t length)
+{
+	if (!check_length(thread, length))
+		return NULL;
+	size_t size = header_growth + sizeof(struct array) + length * element_size(array_class);
+	struct array *array = (struct array *)allocate_array(thread, array_class, size);
+
+	if (array)
+		array->length = length;
+	return array;
+}
+
+struct array *new_multi_array(struct thread *thread, struct class *array_class, int dimensions,
+			      const union slot *lengths)
+{
+	for (int i = 0; i < dimensions; i++) {
+		if (!check_length(thread, lengths[i].i))
+			return NULL;
+	}
+	struct array *array = new_array(thread, array_class, lengths[0].i);
+
+	for (int32_t i = 0; array && dimensions > 1 && i < array->length; i++) {
+		struct array *row =
+			new_multi_array(thread, array_class->element, dimensions - 1, lengths + 1);
+
+		if (!row)
+			return NULL;
+		ELEMENTS(struct array *, array)[i] = row;
+	}
+	return array;
+}
+
+struct array *new_byte_array(struct thread *thread, const void *bytes, size_t size)
+{
+	struct array *array = new_array(thread, primitive_array_class('B'), size);
+
+	if (array && size)
+		memcpy(array->data, bytes, size);
+	return array;
+}
+
+struct array *new_object_array(struct thread *thread, struct class *element, int32_t length)
+{
+	struct class *class = element ? array_class_of(thread, element) : NULL;
+
+	return class ? new_array(thread, class, length) : NULL;
+}
+
+static void *allocate_beyond_limit(void *(*allocate)(size_t size), size_t size)
+{
+	static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+	void *memory = allocate(size);
+
+	if (memory)
+		return memory;
+	pthread_mutex_lock(&lock);
+	GC_set_max_heap_size(GC_get_heap_size() + GC_get_unmapped_bytes() + size + (1 << 20));
+	memory = allocate(size);
+	GC_set_max_heap_size(max_size);
+	pthread_mutex_unlock(&lock);
+	return must_have(memory);
+}
+
+void *heap_allocate_scanned(size_t size)
+{
+	return allocate_beyond_limit(GC_malloc, size);
+}
+
+void *heap_allocate_bytes(size_t size)
+{
+	return allocate_beyond_limit(GC_malloc_atomic, size);
+}
+
+struct object *new_mirror(size_t size)
+{
+	return make_object(NULL, heap_allocate_scanned(header_growth + size), known.class);
+}
+
+int32_t identity_hash(struct thread *thread, struct object *object)
+{
+	uint32_t hash = __atomic_load_n(&object->hash, __ATOMIC_RELAXED);
+
+	while (hash == 0) {
+		uint32_t state = thread->hash_state;
+
+		state ^= state << 13;
+		state ^= state >> 17;
+		state ^= state << 5;
+		thread->hash_state = state;
+		if (__atomic_compare_exchange_n(&object->hash, &hash, state >> 1, false,
+						__ATOMIC_RELAXED, __ATOMIC_RELAXED))
+			hash = state >> 1;
+	}
+	return hash;
+}
+
+void heap_collect(struct thread *thread)
+{
+	/* What lies above the top of an operand stack would keep objects alive that look dead. */
+	for (struct frame *frame = thread->head.top; frame; frame = frame->caller) {
+		if (frame->kind != FRAME_INTERPRETED)
+			continue;
+		for (int i = frame->stack_size; i < frame->method->max_stack; i++)
+			frame->stack[i].bits = 0;
+	}
+	GC_gcollect();
+}
+
+size_t heap_max_size(void)
+{
+	return max_size;
+}
+
+size_t heap_size(void)
+{
+	return GC_get_heap_size();
+}
+
+size_t heap_free_size(void)
+{
+	return GC_get_free_bytes();
+}

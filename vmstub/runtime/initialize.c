@@ -1,0 +1,107 @@
+/* Initialises classes, by the procedure of section 5.5 of the JVM specification. */
+#include <pthread.h>
+
+#include "vmstub/classfile/class_file.h"
+#include "vmstub/interp/interp.h"
+#include "vmstub/runtime/classes.h"
+#include "vmstub/runtime/exceptions.h"
+#include "vmstub/runtime/java.h"
+#include "vmstub/runtime/resolve.h"
+#include "vmstub/runtime/text.h"
+#include "vmstub/runtime/values.h"
+
+static pthread_mutex_t state_lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t state_changed = PTHREAD_COND_INITIALIZER;
+
+/* Waits for other initialisers, and returns the state. If that is CLASS_LINKED, it is our turn. */
+static enum class_state claim(struct thread *thread, struct class *class)
+{
+	pthread_mutex_lock(&state_lock);
+	while (class->state == CLASS_INITIALIZING && class->initializer != thread)
+		pthread_cond_wait(&state_changed, &state_lock);
+	enum class_state state = class->state;
+
+	if (state == CLASS_LINKED) {
+		class->state = CLASS_INITIALIZING;
+		class->initializer = thread;
+	}
+	pthread_mutex_unlock(&state_lock);
+	return state;
+}
+
+static void release(struct class *class, enum class_state state)
+{
+	pthread_mutex_lock(&state_lock);
+	class->initializer = NULL;
+	__atomic_store_n(&class->state, state, __ATOMIC_RELEASE);
+	pthread_cond_broadcast(&state_changed);
+	pthread_mutex_unlock(&state_lock);
+}
+
+static void set_constant_values(struct thread *thread, struct class *class)
+{
+	for (int i = 0; i < class->field_count && !failed(thread); i++) {
+		const struct field *field = &class->fields[i];
+		struct cursor attribute =
+			find_attribute(class->constants, field->attributes, "ConstantValue");
+
+		if (attribute.failed || !(field->access & ACC_STATIC))
+			continue;
+		uint16_t index = cursor_u16(&attribute);
+		union slot value = { .bits = class->constants[index].bits };
+
+		if (class->constants[index].tag == CONSTANT_STRING)
+			value.ref = resolve_object(thread, class, index);
+		store_value(field->address, field->descriptor[0], value);
+	}
+}
+
+static bool has_default_methods(const struct class *interface)
+{
+	for (int i = 0; i < interface->method_count; i++) {
+		if (!(interface->methods[i].access & (ACC_ABSTRACT | ACC_STATIC)))
+			return true;
+	}
+	return false;
+}
+
+static void initialize_interfaces(struct thread *thread, const struct class *class)
+{
+	for (int i = 0; i < class->interface_count && !failed(thread); i++) {
+		initialize_interfaces(thread, class->interfaces[i]);
+		if (!failed(thread) && has_default_methods(class->interfaces[i]))
+			initialize_class(thread, class->interfaces[i]);
+	}
+}
+
+static void run_initializers(struct thread *thread, struct class *class)
+{
+	struct method *initializer = find_declared_method(class, symbol("<clinit>"), symbol("()V"));
+	union slot no_arguments = { 0 };
+
+	set_constant_values(thread, class);
+	if (!failed(thread) && class->super && !(class->access & ACC_INTERFACE) &&
+	    initialize_class(thread, class->super))
+		initialize_interfaces(thread, class);
+	if (failed(thread) || !initializer)
+		return;
+	call_method(thread, initializer, &no_arguments);
+	if (failed(thread) && !pending_exception_is(thread, "java/lang/Error"))
+		throw_wrapped(thread, "java/lang/ExceptionInInitializerError");
+}
+
+bool initialize_class(struct thread *thread, struct class *class)
+{
+	if (is_initialized(class))
+		return true;
+	enum class_state state = claim(thread, class);
+
+	if (state == CLASS_FAILED)
+		throw_new(thread, "java/lang/NoClassDefFoundError", "Could not initialize class %s",
+			  external_name(class));
+	if (state != CLASS_LINKED)
+		return state != CLASS_FAILED;
+	run_initializers(thread, class);
+	release(class, failed(thread) ? CLASS_FAILED : CLASS_INITIALIZED);
+	return !failed(thread);
+}
