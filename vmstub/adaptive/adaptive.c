@@ -37,7 +37,7 @@ void adaptive_thread_started(struct thread_head *thread)
 
 void adaptive_class_loaded(struct class *class)
 {
-	class->subtypes = arena_take(&class->loader->arena,
+	class->records = arena_take(&class->loader->arena,
 				     (class->method_count + 1U) * sizeof(struct method_record));
 	for (unsigned i = 0; i < class->method_count; i++) {
 		class->methods[i].entry = (void *)interpreter_entry;

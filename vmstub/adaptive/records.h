@@ -22,7 +22,7 @@ struct method_record {
 
 static inline struct method_record *record_of(const struct method *method)
 {
-	return (struct method_record *)method->holder->subtypes +
+	return (struct method_record *)method->holder->records +
 	       (method - method->holder->methods);
 }
 
