@@ -14,13 +14,13 @@
 	}
 
 /* C's unsigned arithmetic wraps around as Java's does. */
-#define INTEGER_OPERATION(name, operator)                                                          \
-	COMPUTE(i##name, 2, 1, 1, int_slot((uint32_t)x->i operator(uint32_t) y->i))                \
-	COMPUTE(l##name, 4, 2, 2, long_slot(x->bits operator y->bits))
+#define INTEGER_OPERATION(name, sign)                                                              \
+	COMPUTE(i##name, 2, 1, 1, int_slot((uint32_t)x->i sign(uint32_t) y->i))                    \
+	COMPUTE(l##name, 4, 2, 2, long_slot(x->bits sign y->bits))
 
-#define REAL_OPERATION(name, operator)                                                             \
-	COMPUTE(f##name, 2, 1, 1, float_slot(x->f operator y->f))                                  \
-	COMPUTE(d##name, 4, 2, 2, double_slot(x->d operator y->d))
+#define REAL_OPERATION(name, sign)                                                                 \
+	COMPUTE(f##name, 2, 1, 1, float_slot(x->f sign y->f))                                      \
+	COMPUTE(d##name, 4, 2, 2, double_slot(x->d sign y->d))
 
 #define UNARY(name, taken, given, result) COMPUTE(name, taken, taken, given, result)
 
@@ -98,7 +98,7 @@ SLOW_PATH(division_by_zero)
 }
 
 /* The processor traps where the smallest number is divided by -1, so that divisor goes apart. */
-#define DIVISION(name, type, member, slots, operator, by_minus_one)                                \
+#define DIVISION(name, type, member, slots, sign, by_minus_one)                                    \
 	INSTRUCTION(name)                                                                          \
 	{                                                                                          \
 		union slot *x = sp - 2 * (slots), *y = sp - (slots);                               \
@@ -108,7 +108,7 @@ SLOW_PATH(division_by_zero)
 		if ((slots) == 1)                                                                  \
 			vote_at(frame, pc, y->member);                                             \
 		*x = type##_slot(y->member == -1 ? (by_minus_one)                                  \
-						 : (uint64_t)(x->member operator y->member));      \
+						 : (uint64_t)(x->member sign y->member));          \
 		return NEXT(1, -(slots));                                                          \
 	}
 

@@ -67,9 +67,9 @@ static inline void count_branch(const struct frame *frame, const uint8_t *pc, bo
 		return JUMP(offset);                                                               \
 	}
 
-#define COMPARISON(name, operator)                                                                 \
-	BRANCH(if##name, 1, sp[0].i operator0)                                                     \
-	BRANCH(if_icmp##name, 2, sp[0].i operator sp[1].i)
+#define COMPARISON(name, sign)                                                                     \
+	BRANCH(if##name, 1, sp[0].i sign 0)                                                        \
+	BRANCH(if_icmp##name, 2, sp[0].i sign sp[1].i)
 
 #define RETURN(name, value)                                                                        \
 	INSTRUCTION(name)                                                                          \
