@@ -16,7 +16,7 @@
 enum {
 	THREADS = 4,
 	WILD_ADDRESS = 16,
-	ANCHOR_SIZE = 136,
+	ANCHOR_SIZE = 288,
 	SMALL_STACK = 256 << 10
 };
 

@@ -11,17 +11,38 @@
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define ANCHOR_TRAILER "\x89JITEND\n"
 
+/*
+ * The directory is in chunks, each twice as large as the one before. They never move, so a chunk is
+ * older than its blocks, and a dump that is cut short tends to keep the chunk of a block that it
+ * has.
+ */
+enum {
+	FIRST_CHUNK_SIZE = 4,
+	MAX_CHUNKS = 20
+};
+
+/* Returns the index of a chunk's first entry. */
+static inline uint32_t chunk_start(uint32_t chunk)
+{
+	return (FIRST_CHUNK_SIZE << chunk) - FIRST_CHUNK_SIZE;
+}
+
+static inline uint32_t chunk_of(uint32_t index)
+{
+	return 31 - __builtin_clz(index / FIRST_CHUNK_SIZE + 1);
+}
+
 struct anchor_header {
 	char marker[JITLOG_MARKER_SIZE];
 	uint64_t self;
 	uint32_t version, size;
 	uint64_t description;
-	uint64_t check; /* of all above; what follows changes */
-	uint64_t directory;
-	uint64_t capacity; /* guarded */
+	uint64_t check;       /* of all above; what follows changes */
+	uint64_t chunk_count; /* guarded */
 	uint64_t last_id;
 	uint64_t code_bytes, log_bytes, filtered, evicted, failed;
 	uint64_t lost_first, lost_last; /* logs whose freed fixed data left no trace */
+	uint64_t chunks[MAX_CHUNKS];
 	char trailer[8];
 };
 
@@ -80,9 +101,10 @@ enum {
 	BATCH_LOGS = BATCH_WORDS * LOGS_PER_WORD,
 };
 
-_Static_assert(sizeof(struct anchor_header) == 136 && sizeof(struct directory_entry) == 24 &&
+_Static_assert(sizeof(struct anchor_header) == 288 && sizeof(struct directory_entry) == 24 &&
 		       sizeof(struct block_header) == 40,
 	       "the format is fixed");
+_Static_assert(FIRST_CHUNK_SIZE << MAX_CHUNKS == JITLOG_MAX_BLOCKS, "the chunks hold all blocks");
 
 static inline uint64_t block_state(uint32_t size, uint32_t checksum)
 {

@@ -9,10 +9,10 @@ size_t jl_deflate(struct span raw, uint8_t *out, enum jitlog_compression compres
 	return 0;
 }
 
-bool jl_inflate(struct span packed, uint8_t *out, size_t size)
+enum jitlog_status jl_inflate(struct span packed, uint8_t *out, size_t size)
 {
 	(void)packed, (void)out, (void)size;
-	return false;
+	return JITLOG_DAMAGED;
 }
 
 #else
@@ -67,17 +67,19 @@ size_t jl_deflate(struct span raw, uint8_t *out, enum jitlog_compression compres
 	return saved ? stream.total_out : 0;
 }
 
-bool jl_inflate(struct span packed, uint8_t *out, size_t size)
+enum jitlog_status jl_inflate(struct span packed, uint8_t *out, size_t size)
 {
 	z_stream stream = stream_between(packed, out, size);
 
 	if (inflateInit2(&stream, -MAX_WBITS) != Z_OK)
-		return false;
+		return JITLOG_NO_MEMORY;
 
-	bool whole = inflate(&stream, Z_FINISH) == Z_STREAM_END;
+	int status = inflate(&stream, Z_FINISH);
 
 	inflateEnd(&stream);
-	return whole && !stream.avail_in && !stream.avail_out;
+	if (status == Z_STREAM_END && !stream.avail_in && !stream.avail_out)
+		return JITLOG_OK;
+	return status == Z_MEM_ERROR ? JITLOG_NO_MEMORY : JITLOG_DAMAGED;
 }
 
 #endif

@@ -2,13 +2,13 @@
 #ifndef JITLOG_PACKING_H
 #define JITLOG_PACKING_H
 
-#include "jitlog.h"
+#include "jitlog_reader.h"
 #include "libjitlog/format/bytes.h"
 
 /* Returns the size written to out, which has room for raw.size, or 0 if that saves nothing. */
 size_t jl_deflate(struct span raw, uint8_t *out, enum jitlog_compression compression);
 
-/* Succeeds only if packed is one whole stream of exactly size bytes. */
-bool jl_inflate(struct span packed, uint8_t *out, size_t size);
+/* Gives JITLOG_DAMAGED unless packed is one whole stream of exactly size bytes. */
+enum jitlog_status jl_inflate(struct span packed, uint8_t *out, size_t size);
 
 #endif

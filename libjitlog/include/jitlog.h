@@ -333,4 +333,11 @@ struct jitlog_frame_rule {
 #define JITLOG_FRAME_RULE(log, offset, rule)                                                       \
 	JITLOG_REPORT_(log, JITLOG_WANT_MAP, frame_rule, offset, rule)
 
+/* Whether the user asked for files, such as those that a bug report needs. */
+#define JITLOG_WANTS_FILES(log) JITLOG_WANTS_(log, JITLOG_WANT_FILES)
+
+/* Hands over a whole file under a plain name, as a plug-in can open none. */
+#define JITLOG_FILE(log, name, bytes, size)                                                        \
+	JITLOG_REPORT_(log, JITLOG_WANT_FILES, file, name, bytes, size)
+
 #endif

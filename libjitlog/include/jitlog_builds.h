@@ -7,11 +7,17 @@
 #ifdef __cplusplus
 template <typename T> T jitlog_decay_(T);
 #define JITLOG_TYPE_(expression) __typeof__(jitlog_decay_(expression))
+template <typename T, size_t N> long jitlog_probe_(T (*)[N]);
+char jitlog_probe_(...);
+#define JITLOG_IS_ARRAY_(at) (sizeof(jitlog_probe_(at)) > 1)
 #define JITLOG_AUTO_ auto
 #define JITLOG_ASSERT_ static_assert
 extern "C" {
 #else
 #define JITLOG_TYPE_(expression) __typeof__((void)0, (expression))
+#define JITLOG_IS_ARRAY_(at)                                                                       \
+	(!__builtin_types_compatible_p(__typeof__(*(at)), JITLOG_TYPE_(*(at))) &&                  \
+	 !__builtin_types_compatible_p(__typeof__(*(at)), _Atomic JITLOG_TYPE_(*(at))))
 #define JITLOG_AUTO_ __auto_type
 #define JITLOG_ASSERT_ _Static_assert
 #endif
@@ -47,8 +53,7 @@ static inline uint64_t jitlog_bits_(const void *scalar, size_t size)
 #define JITLOG_LOCATE_(n, lvalue)                                                                  \
 	JITLOG_AUTO_ JITLOG_(at, n) = &(lvalue);                                                   \
 	JITLOG_TYPE_(*JITLOG_(at, n)) JITLOG_(value, n);                                           \
-	JITLOG_ASSERT_(sizeof(*JITLOG_(at, n)) == sizeof(JITLOG_(value, n)),                       \
-		       "read an array as bytes, or by element")
+	JITLOG_ASSERT_(!JITLOG_IS_ARRAY_(JITLOG_(at, n)), "read an array as bytes, or by element")
 #define JITLOG_LOAD_(n)                                                                            \
 	__atomic_load((__typeof__(&JITLOG_(value, n)))(uintptr_t)JITLOG_(at, n),                   \
 		      &JITLOG_(value, n), __ATOMIC_ACQUIRE)
@@ -85,6 +90,7 @@ enum jitlog_want {
 	JITLOG_WANT_TEXT = 2,
 	JITLOG_WANT_MAP = 4,
 	JITLOG_WANT_GATES = 8,
+	JITLOG_WANT_FILES = 16,
 };
 
 /* In replay a log starts with this table, which grows at its end. */
@@ -114,6 +120,7 @@ struct jitlog_table_ {
 	void (*name)(struct jitlog *, uint64_t address, const char *format, ...) JITLOG_PRINTF_(3);
 	void (*frame_rule)(struct jitlog *, uint64_t offset, const struct jitlog_frame_rule *);
 	void (*frame)(struct jitlog *, uint64_t stack_address, const struct jitlog_position *);
+	void (*file)(struct jitlog *, const char *name, const void *bytes, size_t size);
 };
 
 static inline struct jitlog_table_ *jitlog_table_of_(struct jitlog *log)

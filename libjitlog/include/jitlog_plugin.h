@@ -22,6 +22,7 @@ enum jitlog_capability {
 	JITLOG_CAN_SHOW_PASSES = 4,
 	JITLOG_CAN_GATE = 8,
 	JITLOG_CAN_MAP_SOURCE = 16,
+	JITLOG_CAN_SAVE_FILES = 32,
 };
 
 enum jitlog_need {

@@ -41,12 +41,14 @@ static struct fault unpack(struct loaded *loaded, size_t size)
 	if (!raw)
 		return OUT_OF_MEMORY;
 
-	bool whole = jl_inflate(loaded->raw, raw, size);
+	enum jitlog_status status = jl_inflate(loaded->raw, raw, size);
 
 	free(loaded->memory);
 	loaded->memory = raw;
 	loaded->raw = (struct span){ raw, size };
-	return whole ? NO_FAULT : (struct fault){ JITLOG_DAMAGED, "zlib cannot unpack it" };
+	if (status == JITLOG_NO_MEMORY)
+		return OUT_OF_MEMORY;
+	return status ? (struct fault){ status, "zlib cannot unpack it" } : NO_FAULT;
 }
 
 static struct fault fetch(struct jitlog_reader *reader, struct loaded *loaded)

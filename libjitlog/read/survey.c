@@ -7,7 +7,7 @@
 enum {
 	CHUNK_SIZE = 16384,
 	MOST_INFLATION = 1032, /* deflate cannot do better */
-	MOST_UNKNOWN_ENTRIES = 4096,
+	MOST_UNKNOWN_ENTRIES = 256,
 };
 
 static const struct fault absent = { JITLOG_ABSENT, "it is not in the dump" };
@@ -101,6 +101,13 @@ static bool add_damage(struct jitlog_reader *reader, struct jitlog_damage damage
 	if (damage.loss == JITLOG_LOST_UNKNOWN)
 		widen(&reader->doubted, 1, UINT64_MAX);
 	return PUSH(reader->damage, damage);
+}
+
+static bool add_unknown_damage(struct jitlog_reader *reader, uint64_t address, struct fault fault)
+{
+	return add_damage(reader,
+			  (struct jitlog_damage){ .loss = JITLOG_LOST_UNKNOWN, .address = address },
+			  fault);
 }
 
 static enum jitlog_loss loss_of(enum block_type type)
@@ -211,28 +218,39 @@ static bool add_block(struct jitlog_reader *reader, const struct directory_entry
 				     .last_id = header.last_id ? header.last_id : UINT64_MAX });
 }
 
-static bool walk_directory(struct jitlog_reader *reader, const struct anchor_header *anchor)
+static bool walk_chunk(struct jitlog_reader *reader, uint64_t address, uint32_t chunk)
 {
-	struct jitlog_damage rest = { .loss = JITLOG_LOST_UNKNOWN, .address = anchor->directory };
-	uint32_t capacity = (uint32_t)anchor->capacity, unknown = 0;
+	struct directory_entry entry;
+	uint32_t unknown = 0;
 
-	if (!is_guarded(anchor->capacity) || capacity > JITLOG_MAX_BLOCKS)
-		return add_damage(reader, rest, overwritten);
-	for (uint32_t index = 0; index < capacity; index++) {
-		struct directory_entry entry;
+	for (uint32_t index = chunk_start(chunk); index < chunk_start(chunk + 1);
+	     index++, address += sizeof(entry)) {
 		size_t known = reader->damage.count;
 
-		rest.address = anchor->directory + index * sizeof(entry);
-		if (!read_at(reader, rest.address, &entry, sizeof(entry)))
-			return add_damage(reader, rest, absent);
+		if (!read_at(reader, address, &entry, sizeof(entry)))
+			return add_unknown_damage(reader, address, absent);
 		if (entry.address != EMPTY_ENTRY && !add_block(reader, &entry, index))
 			return false;
-		/* A wild directory would otherwise be reported millions of times. */
+		/* A wild chunk would otherwise be reported millions of times. */
 		if (reader->damage.count > known &&
 		    reader->damage.items[known].loss == JITLOG_LOST_UNKNOWN &&
 		    ++unknown == MOST_UNKNOWN_ENTRIES)
 			break;
 	}
+	return true;
+}
+
+/* If the count was hit, the chunks' addresses still tell it. */
+static bool walk_directory(struct jitlog_reader *reader, const struct anchor_header *anchor)
+{
+	uint32_t count = (uint32_t)anchor->chunk_count;
+	bool is_counted = is_guarded(anchor->chunk_count) && count <= MAX_CHUNKS;
+
+	if (!is_counted && !add_unknown_damage(reader, anchor->self, overwritten))
+		return false;
+	for (uint32_t i = 0; i < (is_counted ? count : MAX_CHUNKS); i++)
+		if ((is_counted || anchor->chunks[i]) && !walk_chunk(reader, anchor->chunks[i], i))
+			return false;
 	return true;
 }
 

@@ -89,7 +89,8 @@ static void free_recorder(struct recorder *recorder)
 {
 	free(recorder->description.block);
 	free(recorder->schema.shapes);
-	free(recorder->directory);
+	for (size_t i = 0; i < MAX_CHUNKS; i++)
+		free(recorder->chunks[i]);
 	free(recorder);
 }
 
@@ -145,7 +146,7 @@ static void publish_anchor(struct jitlog_anchor *anchor)
 		.version = JITLOG_FORMAT_VERSION,
 		.size = sizeof(header),
 		.description = (uintptr_t)&recorder->description.block->header,
-		.capacity = guard(0),
+		.chunk_count = guard(0),
 		.log_bytes = sizeof(*anchor) + jl_cost(recorder) +
 			     jl_cost(recorder->schema.shapes) +
 			     jl_cost(recorder->description.block),

@@ -4,10 +4,6 @@
 
 #include "libjitlog/record/recorder.h"
 
-enum {
-	FIRST_CAPACITY = 4
-};
-
 uint64_t jl_cost(void *memory)
 {
 	return memory ? malloc_usable_size(memory) + sizeof(size_t) : 0;
@@ -74,25 +70,24 @@ bool jl_block_is_whole(const struct jitlog_anchor *anchor, struct block *block)
 static bool grow_directory(struct jitlog_anchor *anchor)
 {
 	struct recorder *recorder = anchor->recorder;
-	struct directory_entry *old = recorder->directory;
-	uint32_t capacity = recorder->capacity + recorder->capacity / 2 + FIRST_CAPACITY;
-	struct directory_entry *grown =
-		capacity <= JITLOG_MAX_BLOCKS ? malloc(capacity * sizeof(*grown)) : NULL;
+	uint32_t number = chunk_of(recorder->capacity), size = FIRST_CHUNK_SIZE << number;
+	struct directory_entry *chunk = number < MAX_CHUNKS ? malloc(size * sizeof(*chunk)) : NULL;
 
-	if (!grown)
+	if (!chunk)
 		return false;
-	for (uint32_t i = 0; i < capacity; i++)
-		grown[i] = i < recorder->capacity
-				   ? old[i]
-				   : (struct directory_entry){ .address = EMPTY_ENTRY };
-	/* In this order, the capacity never exceeds the directory that it is read with. */
-	PUBLISH(anchor->header.directory, (uintptr_t)grown);
-	PUBLISH(anchor->header.capacity, guard(capacity));
-	TALLY(anchor->header.log_bytes, jl_cost(grown) - jl_cost(old));
-	recorder->directory = grown;
-	recorder->capacity = capacity;
-	free(old);
+	for (uint32_t i = 0; i < size; i++)
+		chunk[i] = (struct directory_entry){ .address = EMPTY_ENTRY };
+	PUBLISH(anchor->header.chunks[number], (uintptr_t)chunk);
+	PUBLISH(anchor->header.chunk_count, guard(number + 1));
+	TALLY(anchor->header.log_bytes, jl_cost(chunk));
+	recorder->chunks[number] = chunk;
+	recorder->capacity += size;
 	return true;
+}
+
+static struct directory_entry *entry_at(const struct recorder *recorder, uint32_t index)
+{
+	return &recorder->chunks[chunk_of(index)][index - chunk_start(chunk_of(index))];
 }
 
 bool jl_directory_find(struct jitlog_anchor *anchor, uint32_t *index)
@@ -100,7 +95,7 @@ bool jl_directory_find(struct jitlog_anchor *anchor, uint32_t *index)
 	struct recorder *recorder = anchor->recorder;
 
 	while (recorder->first_free < recorder->capacity &&
-	       recorder->directory[recorder->first_free].address != EMPTY_ENTRY)
+	       entry_at(recorder, recorder->first_free)->address != EMPTY_ENTRY)
 		recorder->first_free++;
 	*index = recorder->first_free;
 	return *index < recorder->capacity || grow_directory(anchor);
@@ -110,9 +105,9 @@ struct block *jl_directory_get(const struct jitlog_anchor *anchor, uint32_t inde
 {
 	const struct recorder *recorder = anchor->recorder;
 
-	if (index >= recorder->capacity || recorder->directory[index].address <= EMPTY_ENTRY)
+	if (index >= recorder->capacity || entry_at(recorder, index)->address <= EMPTY_ENTRY)
 		return NULL;
-	return (struct block *)(uintptr_t)(recorder->directory[index].address -
+	return (struct block *)(uintptr_t)(entry_at(recorder, index)->address -
 					   offsetof(struct block, header));
 }
 
@@ -134,10 +129,10 @@ void jl_directory_set(struct jitlog_anchor *anchor, uint32_t index, struct block
 	struct block *old = jl_directory_get(anchor, index);
 
 	if (block)
-		describe(&recorder->directory[index], block);
+		describe(entry_at(recorder, index), block);
 	else if (index < recorder->first_free)
 		recorder->first_free = index;
-	PUBLISH(recorder->directory[index].address,
+	PUBLISH(entry_at(recorder, index)->address,
 		block ? (uintptr_t)&block->header : (uintptr_t)EMPTY_ENTRY);
 	TALLY(anchor->header.log_bytes, jl_cost(block) - jl_cost(old));
 	free(old);

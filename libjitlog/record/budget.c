@@ -87,7 +87,7 @@ static void shrink_batch(struct jitlog_anchor *anchor, struct block *batch, int 
 	struct rewrite rewrite = { buffer + size, buffer + size, .tally = &(struct block){ 0 } };
 	struct span raw = batch->header.deflated ? (struct span){ buffer, size } : stored;
 
-	if ((!batch->header.deflated || jl_inflate(stored, buffer, size)) &&
+	if ((!batch->header.deflated || jl_inflate(stored, buffer, size) == JITLOG_OK) &&
 	    sift(&rewrite, batch, raw, stage))
 		finish(anchor, batch, &rewrite);
 	free(buffer);

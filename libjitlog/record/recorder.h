@@ -50,8 +50,8 @@ struct recorder {
 	pthread_mutex_t lock;
 	struct schema schema;
 	struct stream description;
-	struct directory_entry *directory;
-	uint32_t capacity, first_free;
+	struct directory_entry *chunks[MAX_CHUNKS];
+	uint32_t capacity, first_free; /* of the directory */
 	uint32_t batch_serial;
 	struct slot *slots;
 	uint64_t copy_serial;

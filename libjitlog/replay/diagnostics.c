@@ -109,6 +109,11 @@ static void on_frame(struct jitlog *log, uint64_t stack_address,
 	TELL(log, frame, stack_address, position);
 }
 
+static void on_file(struct jitlog *log, const char *name, const void *bytes, size_t size)
+{
+	TELL(log, file, name, bytes, size);
+}
+
 void jl_serve_diagnostics(struct jitlog_table_ *table)
 {
 	table->pass = on_pass;
@@ -120,4 +125,5 @@ void jl_serve_diagnostics(struct jitlog_table_ *table)
 	table->name = on_name;
 	table->frame_rule = on_frame_rule;
 	table->frame = on_frame;
+	table->file = on_file;
 }
