@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "vmstub/adaptive/records.h"
+#include "vmstub/advice/follow.h"
 #include "vmstub/runtime/classes.h"
 
 pthread_mutex_t adaptive_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -11,22 +12,44 @@ pthread_mutex_t adaptive_lock = PTHREAD_MUTEX_INITIALIZER;
 bool adaptive_start(struct thread_head **threads)
 {
 	settings.environment.threads = threads;
-	if (!read_environment_rules() || !open_statistics())
+	if (!complete_settings() || (settings.advice && !start_following()) || !open_statistics() ||
+	    !open_controller_log() ||
+	    (settings.advice_out && !prepare_advice_folder(settings.advice_out)))
 		return false;
 	start_recording();
 	if (settings.interprets_only)
 		return true;
-	if (code_cache_start() && start_compiler() && (settings.threshold || start_sampler()))
+	if (code_cache_start() && start_compiler() && (!settings.samples || start_sampler()))
 		return true;
 	fprintf(stderr, "vmstub: cannot start the compiler: %s; --interpret runs without it\n",
 		strerror(errno));
 	return false;
 }
 
+bool adaptive_wants_no_main(void)
+{
+	return settings.compile_all || settings.stops_after_advice;
+}
+
+bool adaptive_run_instead_of_main(struct thread *thread)
+{
+	if (settings.compile_all)
+		return compile_all(thread);
+	follow_remaining_advice(thread);
+	return true;
+}
+
 void adaptive_finish(void)
 {
+	if (settings.advice)
+		follow_remaining_advice(NULL);
 	stop_compiler();
 	write_statistics();
+	pthread_mutex_lock(&adaptive_lock);
+	if (settings.advice_out)
+		write_noted_advice();
+	settings.advice_out = NULL;
+	pthread_mutex_unlock(&adaptive_lock);
 }
 
 void adaptive_thread_started(struct thread_head *thread)
@@ -38,7 +61,7 @@ void adaptive_thread_started(struct thread_head *thread)
 void adaptive_class_loaded(struct class *class)
 {
 	class->records = arena_take(&class->loader->arena,
-				     (class->method_count + 1U) * sizeof(struct method_record));
+				    (class->method_count + 1U) * sizeof(struct method_record));
 	for (unsigned i = 0; i < class->method_count; i++) {
 		class->methods[i].entry = (void *)interpreter_entry;
 		class->methods[i].countdown = first_countdown();
@@ -48,4 +71,12 @@ void adaptive_class_loaded(struct class *class)
 	if (class->loader == boot_loader)
 		jit_mark_intrinsics(class);
 	add_to_hierarchy(class);
+	if (settings.advice)
+		remember_class(class);
+	count_class_event();
+}
+
+void adaptive_class_initialized(void)
+{
+	count_class_event();
 }

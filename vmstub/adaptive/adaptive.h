@@ -35,6 +35,9 @@ void adaptive_thread_started(struct thread_head *thread);
  */
 void adaptive_class_loaded(struct class *class);
 
+/* Call when the initialisers of a class have run. */
+void adaptive_class_initialized(void);
+
 /* Call at each yield point that was asked to yield. */
 void adaptive_yielded(struct thread *thread);
 

@@ -6,7 +6,6 @@
 #include "vmstub/runtime/class_path.h"
 #include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/exceptions.h"
-#include "vmstub/runtime/resolve.h"
 
 struct survey {
 	struct thread *thread;
@@ -42,51 +41,25 @@ static void load(const char *name, void *context)
 	take_exception(survey->thread);
 }
 
-static void resolve_constants(struct thread *thread, struct class *class)
-{
-	for (uint16_t i = 1; i < class->constant_count; i++) {
-		uint8_t tag = class->constants[i].tag;
-
-		if (tag == CONSTANT_CLASS)
-			resolve_class(thread, class, i);
-		else if (tag == CONSTANT_STRING)
-			resolve_object(thread, class, i);
-		else if (tag == CONSTANT_FIELD)
-			resolve_field(thread, class, i);
-		else if (tag == CONSTANT_METHOD || tag == CONSTANT_INTERFACE_METHOD ||
-			 tag == CONSTANT_INVOKE_DYNAMIC)
-			resolve_method(thread, class, i);
-		take_exception(thread);
-	}
-}
-
 static void compile_class(struct class *class)
 {
 	struct method *end = class->methods + class->method_count;
 
-	for (struct method *method = class->methods; method < end; method++) {
-		await_compilation(method);
+	pthread_mutex_lock(&adaptive_lock);
+	for (struct method *method = class->methods; method < end; method++)
 		if (method->bytecode)
-			request_compilation(method, TOP_LEVEL, METHOD_ENTRY);
-	}
+			enqueue(&(struct task){ method, settings.top_level, METHOD_ENTRY, 0,
+						NULL });
+	pthread_mutex_unlock(&adaptive_lock);
 }
 
-bool adaptive_wants_no_main(void)
-{
-	return settings.compile_all != NULL;
-}
-
-bool adaptive_run_instead_of_main(struct thread *thread)
+bool compile_all(struct thread *thread)
 {
 	const char *what = settings.compile_all;
 	bool is_base = strcmp(what, "java.base") == 0;
 	struct survey survey = { .thread = thread,
 				 .loader = is_base ? boot_loader : application_loader };
 
-	if (settings.interprets_only) {
-		fputs("vmstub: --compile-all needs the compiler; leave out --interpret\n", stderr);
-		return false;
-	}
 	if (!is_base)
 		class_path_append(what);
 	if (!class_path_list(what, load, &survey)) {
@@ -100,7 +73,8 @@ bool adaptive_run_instead_of_main(struct thread *thread)
 			"-cp\n",
 			survey.failures, what);
 	for (size_t i = 0; i < survey.count; i++)
-		resolve_constants(thread, survey.classes[i]);
+		for (uint16_t index = 1; index < survey.classes[i]->constant_count; index++)
+			resolve_ahead(thread, survey.classes[i], index, true);
 	for (size_t i = 0; i < survey.count; i++)
 		compile_class(survey.classes[i]);
 	for (size_t i = 0; i < survey.count; i++)

@@ -1,20 +1,16 @@
-/* The queue of compilations, and the background thread that does them. */
+/* The background thread that does the compilations. */
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <time.h>
 
 #include "vmstub/adaptive/records.h"
+#include "vmstub/advice/follow.h"
 #include "vmstub/classfile/opcodes.h"
 #include "vmstub/runtime/classes.h"
 
-struct task {
-	struct task *next;
-	struct method *method;
-	int level;
-};
+struct task current_task;
 
-static struct task *first_task, **last_task = &first_task;
 static pthread_cond_t has_work = PTHREAD_COND_INITIALIZER, has_finished = PTHREAD_COND_INITIALIZER;
 static bool is_busy, is_stopped;
 
@@ -42,7 +38,7 @@ static struct code *compile(const struct task *task, struct jit_result *result)
 	return code;
 }
 
-static void run_task(struct task *task)
+static void run_task(const struct task *task)
 {
 	struct method_record *record = record_of(task->method);
 	struct jit_result result;
@@ -52,31 +48,30 @@ static void run_task(struct task *task)
 	struct code *code = compile(task, &result);
 
 	pthread_mutex_lock(&adaptive_lock);
-	if (code)
+	if (code) {
+		log_controller(task->method, "compiled at level %d", task->level);
+		if (settings.advice_out)
+			note_compilation(task, &result);
 		install_code(code, &result);
-	else
-		*(record->entry_bci == METHOD_ENTRY ? &record->has_failed
-						    : &record->has_failed_at_loop) = true;
-	record->is_queued = is_busy = false;
+	} else {
+		log_controller(task->method, "not compiled: %s", bailout_message(result.bailout));
+		*(task->entry_bci == METHOD_ENTRY ? &record->has_failed
+						  : &record->has_failed_at_loop) = true;
+	}
+	record->queued--;
+	is_busy = false;
 	pthread_cond_broadcast(&has_finished);
 	jit_release(&result);
-	free(task);
 }
 
 static void *serve(void *unused)
 {
 	pthread_mutex_lock(&adaptive_lock);
 	while (!is_stopped) {
-		struct task *task = first_task;
-
-		if (!task) {
+		if (queue_take(&current_task))
+			run_task(&current_task);
+		else
 			pthread_cond_wait(&has_work, &adaptive_lock);
-			continue;
-		}
-		first_task = task->next;
-		if (!first_task)
-			last_task = &first_task;
-		run_task(task);
 	}
 	pthread_mutex_unlock(&adaptive_lock);
 	return unused;
@@ -127,35 +122,19 @@ static void complete_environment(void)
 		arrays[i] = primitive_array_class(newarray_type(FIRST_ARRAY_TYPE + i));
 }
 
-void request_compilation(struct method *method, int level, int32_t entry_bci)
+void enqueue(const struct task *task)
 {
-	struct method_record *record = record_of(method);
-	bool is_loop = entry_bci != METHOD_ENTRY;
-
-	level = level < settings.top_level ? level : settings.top_level;
-	pthread_mutex_lock(&adaptive_lock);
-	bool is_wanted = !record->is_queued && !record->has_failed &&
-			 (is_loop ? !record->has_failed_at_loop && !loop_entry_at(method, entry_bci)
-				  : !method->code || method->code->level < level);
-	struct task *task = is_wanted ? malloc(sizeof(*task)) : NULL;
-
-	if (task) {
-		complete_environment();
-		*task = (struct task){ NULL, method, level };
-		*last_task = task;
-		last_task = &task->next;
-		record->is_queued = true;
-		record->entry_bci = entry_bci;
-		record->level = level;
-		pthread_cond_signal(&has_work);
-	}
-	pthread_mutex_unlock(&adaptive_lock);
+	if (!queue_add(task))
+		return;
+	complete_environment();
+	record_of(task->method)->queued++;
+	pthread_cond_signal(&has_work);
 }
 
 void await_compilation(const struct method *method)
 {
 	pthread_mutex_lock(&adaptive_lock);
-	while (record_of(method)->is_queued && !is_stopped)
+	while (record_of(method)->queued && !is_stopped)
 		pthread_cond_wait(&has_finished, &adaptive_lock);
 	pthread_mutex_unlock(&adaptive_lock);
 }

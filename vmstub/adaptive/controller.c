@@ -1,28 +1,71 @@
 /*
- * Decides what to compile. The interpreter profiles a method that is warm, and then it is compiled
- * at level 1, or 0 if it is huge. Timer samples take code to the next level. With a threshold,
- * counts alone decide, and the thread waits for the code, so that runs are repeatable.
+ * Decides what to compile, by the model. Timer samples say where compiled code spends its time. In
+ * the interpreter, counts of calls and loop turns stand in for them, as they tell sooner and ensure
+ * a profile. With a threshold, counts alone decide and the thread waits, so runs are repeatable.
  */
-#include <time.h>
-
-#include "vmstub/adaptive/events.h"
+#include "vmstub/adaptive/model.h"
 #include "vmstub/adaptive/records.h"
+#include "vmstub/advice/follow.h"
 #include "vmstub/compiled/stubs.h"
 
 enum {
-	UNTIL_PROFILED = 100, /* calls and loop turns */
-	UNTIL_COMPILED = 1000,
-	HUGE_METHOD = 3000, /* bytes of bytecode */
-	SAMPLE_NANOSECONDS = 1000000,
-	SAMPLES_TO_PROMOTE = 2,
-	STALE_AFTER = 200, /* slow resolutions; four times as many for each earlier attempt */
-	HANDLER_WEIGHT = 10,
-	MOST_DOUBLINGS = 20,
+	UNTIL_PROFILED = 100,
+	COUNTS_PER_REPORT = 1000,
+	COUNTS_PER_SAMPLE = 20000,
+	UNTIL_ADVICE_IS_OVERDUE = 500000,
 };
 
 int32_t first_countdown(void)
 {
-	return settings.interprets_only ? INT32_MAX : settings.threshold ? 0 : UNTIL_PROFILED;
+	if (settings.interprets_only || settings.compile_all)
+		return INT32_MAX;
+	if (settings.advice)
+		return COUNTS_PER_REPORT;
+	return settings.threshold ? 0 : UNTIL_PROFILED;
+}
+
+static int level_of(const struct method *method)
+{
+	return method->code ? method->code->level : INTERPRETED;
+}
+
+static void log_estimate(const struct method *method, const struct estimate *e, double samples)
+{
+	int level = level_of(method);
+
+	log_controller(method, "has %.2f samples", samples);
+	log_controller(method, "left %s: future time %.3f", level_name(level), e->time_if_left);
+	for (int next = level + 1; next <= settings.top_level; next++)
+		log_controller(method, "at level %d: cost %.3f, future time %.3f", next,
+			       e->costs[next], e->times[next]);
+	if (e->level == level)
+		log_controller(method, "no action");
+	else
+		log_controller(method, "scheduled at level %d, priority %.3f", e->level,
+			       e->priority);
+}
+
+void consider_method(struct method *method)
+{
+	struct method_record *record = record_of(method);
+	int level = level_of(method);
+
+	if (record->queued || record->has_failed || level >= settings.top_level)
+		return;
+	struct estimate e = estimate_future(&measured_dna, level, settings.top_level,
+					    record->samples, method->bytecode_size);
+
+	log_estimate(method, &e, record->samples);
+	if (e.level != level)
+		enqueue(&(struct task){ method, e.level, METHOD_ENTRY, e.priority, NULL });
+}
+
+void move_samples(struct method *method, const struct code *code)
+{
+	struct method_record *record = record_of(method);
+
+	record->samples = (float)rescale_samples(&measured_dna, record->samples, level_of(method),
+						 code ? code->level : INTERPRETED);
 }
 
 /* Returns whether the method has been profiled for long enough. */
@@ -30,120 +73,70 @@ static bool restart_countdown(struct method *method)
 {
 	bool was_profiled = method->profile != NULL;
 
-	if (settings.interprets_only || record_of(method)->has_failed) {
+	if (settings.interprets_only || settings.compile_all || record_of(method)->has_failed) {
 		method->countdown = INT32_MAX;
 		return false;
 	}
 	profile_start(method);
 	/* The first call was counted to start the profile. */
 	method->countdown =
-		settings.threshold ? settings.threshold - 1 - !was_profiled : UNTIL_COMPILED;
+		settings.threshold ? settings.threshold - 1 - !was_profiled : COUNTS_PER_REPORT;
 	return was_profiled || settings.threshold == 1;
 }
 
-static void compile(struct method *method, int level, int32_t entry_bci)
+/* A loop gets code of its own only if it still runs after the method has been compiled. */
+static void report_counts(struct method *method, int32_t bci)
 {
-	request_compilation(method, settings.threshold ? TOP_LEVEL : level, entry_bci);
+	struct method_record *record = record_of(method);
+	bool wants_loop = bci != METHOD_ENTRY && method->code && !record->has_failed_at_loop &&
+			  !loop_entry_at(method, bci);
+
+	pthread_mutex_lock(&adaptive_lock);
+	if (!method->code)
+		record->samples += (float)COUNTS_PER_REPORT / COUNTS_PER_SAMPLE;
+	if (record->queued) {
+		/* What was asked for is on its way. */
+	} else if (wants_loop && !loop_entry_at(method, bci)) {
+		log_controller(method, "scheduled for its running loop at %d", bci);
+		enqueue(&(struct task){ method, settings.top_level, bci, record->samples, NULL });
+	} else if (!method->code && settings.threshold) {
+		enqueue(&(struct task){ method, settings.top_level, METHOD_ENTRY, 0, NULL });
+	} else if (!method->code) {
+		consider_method(method);
+	}
+	pthread_mutex_unlock(&adaptive_lock);
 	if (settings.threshold)
 		await_compilation(method);
 }
 
-static void compile_method(struct method *method)
+static void count_under_advice(struct thread *thread, struct method *method)
 {
-	int level = method->bytecode_size < HUGE_METHOD, before = record_of(method)->level;
+	struct method_record *record = record_of(method);
 
-	if (!method->code)
-		compile(method, before > level ? before : level, METHOD_ENTRY);
+	method->countdown = COUNTS_PER_REPORT;
+	if (++record->reports == UNTIL_ADVICE_IS_OVERDUE / COUNTS_PER_REPORT)
+		advice_is_overdue(thread, method);
+}
+
+static void report(struct thread *thread, struct method *method, int32_t bci)
+{
+	if (settings.advice)
+		count_under_advice(thread, method);
+	else if (restart_countdown(method))
+		report_counts(method, bci);
 }
 
 void adaptive_method_is_warm(struct thread *thread, struct method *method)
 {
-	(void)thread;
-	if (restart_countdown(method))
-		compile_method(method);
+	report(thread, method, METHOD_ENTRY);
 }
 
-/* A loop gets code of its own only if it still runs after the method has been compiled. */
 bool adaptive_loop_is_warm(struct thread *thread, struct frame *frame, union slot *result)
 {
-	struct method *method = frame->method;
+	int32_t bci = frame->stack_size ? METHOD_ENTRY : (int32_t)frame->bci;
 
-	if (!restart_countdown(method))
-		return false;
-	if (method->code && !frame->stack_size)
-		compile(method, TOP_LEVEL, (int32_t)frame->bci);
-	compile_method(method);
-	const struct code *code =
-		frame->stack_size ? NULL : loop_entry_at(method, (int32_t)frame->bci);
+	report(thread, frame->method, bci);
+	const struct code *code = loop_entry_at(frame->method, bci);
 
 	return code && compiled_enter_loop(thread, frame, code, result);
-}
-
-void adaptive_yielded(struct thread *thread)
-{
-	const struct frame *top = thread->head.top;
-
-	if (settings.threshold || !top || top->kind != FRAME_COMPILED)
-		return;
-	struct code *code = code_at(((const struct compiled_exit *)top)->link->return_address);
-
-	if (code && code->level < settings.top_level && ++code->samples >= SAMPLES_TO_PROMOTE)
-		request_compilation(code->method, code->level + 1, METHOD_ENTRY);
-}
-
-static void *sample(void *unused)
-{
-	const struct timespec period = { 0, SAMPLE_NANOSECONDS };
-
-	while (clock_nanosleep(CLOCK_MONOTONIC, 0, &period, NULL) >= 0)
-		threads_ask_to_yield();
-	return unused;
-}
-
-bool start_sampler(void)
-{
-	return start_service("sampler", sample);
-}
-
-void adaptive_exception_caught(struct method *method)
-{
-	if (!(method->traps & TRAP_CATCH))
-		__atomic_fetch_or(&method->traps, TRAP_CATCH, __ATOMIC_RELAXED);
-}
-
-static void retire(struct code *code)
-{
-	pthread_mutex_lock(&adaptive_lock);
-	retire_code(code);
-	pthread_mutex_unlock(&adaptive_lock);
-}
-
-void adaptive_assumption_failed(struct code *code, struct method *method, enum trap trap)
-{
-	/* The next compilation sees a changed hierarchy by itself. */
-	if (trap != TRAP_HIERARCHY)
-		__atomic_fetch_or(&method->traps, trap, __ATOMIC_RELAXED);
-	retire(code);
-}
-
-/* Compiling again may not help, so each attempt waits longer than the last. */
-static bool count_slow_path(struct code *code, unsigned weight)
-{
-	unsigned doublings = 2 * record_of(code->method)->retirements;
-
-	code->slow_paths += weight;
-	if (!code->is_retired && doublings <= MOST_DOUBLINGS &&
-	    code->slow_paths >> doublings >= STALE_AFTER)
-		retire(code);
-	return code->is_retired;
-}
-
-void adaptive_handler_missed(struct code *code)
-{
-	count_slow_path(code, HANDLER_WEIGHT);
-}
-
-bool adaptive_resolved_slowly(struct code *code)
-{
-	return count_slow_path(code, 1);
 }

@@ -13,4 +13,7 @@ void adaptive_handler_missed(struct code *code);
 /* code had the runtime resolve a constant. Returns true if it is stale, and should be left. */
 bool adaptive_resolved_slowly(struct code *code);
 
+/* code yielded at a back edge. Returns true if the loop should be left for better code. */
+bool adaptive_loop_is_outdated(struct code *code);
+
 #endif

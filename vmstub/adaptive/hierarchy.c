@@ -46,7 +46,7 @@ static void undo_dependents(struct method_record *record)
 		}
 		code_patch(dependent->code, dependent->assumption.guard_offset,
 			   dependent->assumption.trap_offset);
-		retire_code(dependent->code);
+		retire_code(dependent->code, "a new class overrides what it counted on");
 		has_patched = true;
 		*link = dependent->next;
 		free(dependent);

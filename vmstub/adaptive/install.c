@@ -3,6 +3,7 @@
 
 static void set_code(struct method *method, struct code *code)
 {
+	move_samples(method, code);
 	__atomic_store_n(&method->entry, code ? code->start : (void *)interpreter_entry,
 			 __ATOMIC_RELEASE);
 	__atomic_store_n(&method->code, code, __ATOMIC_RELEASE);
@@ -18,7 +19,7 @@ static void forget_loop_entry(struct method_record *record, const struct code *c
 	}
 }
 
-void retire_code(struct code *code)
+void retire_code(struct code *code, const char *reason)
 {
 	struct method *method = code->method;
 	struct method_record *record = record_of(method);
@@ -26,6 +27,7 @@ void retire_code(struct code *code)
 	if (code->is_retired)
 		return;
 	__atomic_store_n(&code->is_retired, true, __ATOMIC_RELAXED);
+	log_controller(method, "lost its code of level %d: %s", code->level, reason);
 	record->retirements += record->retirements < UINT8_MAX;
 	forget_loop_entry(record, code);
 	if (method->code == code)
@@ -55,5 +57,5 @@ void install_code(struct code *code, const struct jit_result *result)
 	__atomic_fetch_or(&method->summary, result->summary, __ATOMIC_RELAXED);
 	set_code(method, code);
 	if (previous)
-		retire_code(previous);
+		retire_code(previous, "it has newer code");
 }

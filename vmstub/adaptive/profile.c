@@ -3,12 +3,18 @@
 
 #include <stdlib.h>
 
+#include "vmstub/advice/follow.h"
 #include "vmstub/jit/flow.h"
 
-static bool is_profiled(uint8_t opcode)
+struct profile *all_profiles;
+
+enum advice_kind kind_of_site(uint8_t opcode)
 {
-	return is_branch(opcode) || opcode == OP_INVOKEVIRTUAL || opcode == OP_INVOKEINTERFACE ||
-	       opcode == OP_IDIV || opcode == OP_IREM;
+	if (opcode == OP_INVOKEVIRTUAL || opcode == OP_INVOKEINTERFACE)
+		return ADVICE_RECEIVER;
+	if (opcode == OP_IDIV || opcode == OP_IREM)
+		return ADVICE_DIVISOR;
+	return is_branch(opcode) ? ADVICE_BRANCH : ADVICE_KINDS;
 }
 
 /* Site 0 takes whatever is counted at another bytecode. */
@@ -18,7 +24,7 @@ static unsigned number_sites(const struct method *method, uint16_t *site_of_bci)
 
 	for (uint32_t bci = 0; bci < method->bytecode_size;
 	     bci += instruction_length(method->bytecode, bci)) {
-		if (!is_profiled(method->bytecode[bci]))
+		if (kind_of_site(method->bytecode[bci]) == ADVICE_KINDS)
 			continue;
 		if (site_of_bci)
 			site_of_bci[bci] = count;
@@ -35,13 +41,19 @@ void profile_start(struct method *method)
 		      ~(size_t)7;
 	struct profile *profile =
 		calloc(1, head + number_sites(method, NULL) * sizeof(union profile_site));
-	struct profile *none = NULL;
 
 	if (!profile)
 		return;
 	profile->sites = (union profile_site *)((char *)profile + head);
 	number_sites(method, profile->site_of_bci);
-	if (!__atomic_compare_exchange_n(&method->profile, &none, profile, false, __ATOMIC_RELEASE,
-					 __ATOMIC_RELAXED))
+	profile->method = method;
+	pthread_mutex_lock(&adaptive_lock);
+	if (method->profile) {
 		free(profile);
+	} else {
+		profile->next = all_profiles;
+		all_profiles = profile;
+		__atomic_store_n(&method->profile, profile, __ATOMIC_RELEASE);
+	}
+	pthread_mutex_unlock(&adaptive_lock);
 }

@@ -16,6 +16,8 @@ union profile_site {
 };
 
 struct profile {
+	struct profile *next;
+	struct method *method;
 	union profile_site *sites;
 	uint16_t site_of_bci[];
 };

@@ -2,7 +2,7 @@
 #include <cpuid.h>
 #include <sched.h>
 
-#include "vmstub/adaptive/records.h"
+#include "vmstub/advice/follow.h"
 #include "vmstub/jit/inputs.h"
 
 #define LOAD(lvalue) __atomic_load_n(&(lvalue), __ATOMIC_ACQUIRE)
@@ -41,9 +41,14 @@ unsigned query_cpu_features(void)
 	return features;
 }
 
-int32_t query_entry_bci(const struct method *method)
+int32_t query_entry_bci(void)
 {
-	return record_of(method)->entry_bci;
+	return current_task.entry_bci;
+}
+
+uint32_t query_class_events(void)
+{
+	return class_events();
 }
 
 bool query_is_initialized(const struct class *class)
@@ -61,11 +66,6 @@ bool query_has_array_class(const struct class *class)
 	return LOAD(class->array_class) != NULL;
 }
 
-bool query_has_mirror(const struct class *class)
-{
-	return LOAD(class->mirror) != NULL;
-}
-
 const void *query_code_address(const struct method *method)
 {
 	const struct code *code = LOAD(method->code);
@@ -80,7 +80,7 @@ unsigned query_summary(const struct method *method)
 
 unsigned query_traps(const struct method *method)
 {
-	return LOAD(method->traps);
+	return settings.advice ? advised_traps(method) : LOAD(method->traps);
 }
 
 const struct method *query_only_implementation(const struct method *method)
@@ -100,13 +100,15 @@ bool query_is_overridden(const struct method *method)
 
 bool query_has_profile(const struct method *method)
 {
-	return LOAD(method->profile) != NULL;
+	return settings.advice || LOAD(method->profile) != NULL;
 }
 
 static union profile_site site_of(const struct method *method, uint32_t bci)
 {
 	const struct profile *profile = LOAD(method->profile);
 
+	if (settings.advice)
+		return advised_site(method, bci);
 	return profile ? profile->sites[profile->site_of_bci[bci]]
 		       : (union profile_site){ .vote = { 0 } };
 }
@@ -150,4 +152,36 @@ int32_t query_only_value(const struct method *method, uint32_t bci)
 
 	return site.vote.hits >= ENOUGH_RUNS && !site.vote.misses ? (int32_t)site.vote.candidate
 								  : 0;
+}
+
+bool query_is_hot_call(const struct method *method, uint32_t bci)
+{
+	if (settings.advice)
+		return advises_hot_call(method, bci);
+	if (!LOAD(record_of(method)->edges))
+		return false;
+	pthread_mutex_lock(&adaptive_lock);
+	bool is_hot = has_hot_edge(method, bci);
+
+	pthread_mutex_unlock(&adaptive_lock);
+	return is_hot;
+}
+
+bool query_has_inlining_advice(void)
+{
+	return current_task.advice && followed.decides_inlining;
+}
+
+const struct method *query_advised_callee(uint32_t context)
+{
+	const struct advice_line *line = advised_inlining(current_task.advice, context);
+
+	return line ? method_named(line->callee) : NULL;
+}
+
+const struct class *query_advised_receiver(uint32_t context)
+{
+	const struct advice_line *line = advised_inlining(current_task.advice, context);
+
+	return line && line->class ? class_named(line->class) : NULL;
 }

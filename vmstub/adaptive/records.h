@@ -5,25 +5,44 @@
 #include <pthread.h>
 
 #include "vmstub/adaptive/adaptive.h"
+#include "vmstub/advice/advice.h"
 #include "vmstub/compiled/code.h"
+
+/* An edge of the call graph, in its caller's list. */
+struct edge {
+	struct edge *next;
+	const struct method *callee;
+	uint64_t epoch; /* of its last decay */
+	uint32_t weight, peak;
+	uint16_t bci;
+	bool is_hot;
+};
 
 struct method_record {
 	/* What calls of the method run in the classes loaded so far, unless there are several. */
 	const struct method *implementation;
 	struct dependent *dependents;
 	struct code *loop_entries;
-	int32_t entry_bci; /* of the compilation that is queued */
-	uint8_t level;     /* that was last asked for */
+	struct edge *edges;
+	float samples;    /* as if they were all taken at its present level */
+	uint32_t reports; /* of its counts, under advice */
+	uint32_t queued;  /* compilations that wait or run */
 	uint8_t retirements;
 	bool has_implementations;
-	bool is_queued;
 	bool has_failed, has_failed_at_loop;
+};
+
+struct task {
+	struct method *method;
+	int level;
+	int32_t entry_bci;
+	double priority;
+	const struct advice_line *advice; /* the line that asked for it, or NULL */
 };
 
 static inline struct method_record *record_of(const struct method *method)
 {
-	return (struct method_record *)method->holder->records +
-	       (method - method->holder->methods);
+	return method->holder->records + (method - method->holder->methods);
 }
 
 static inline struct code *loop_entry_at(const struct method *method, int32_t bci)
@@ -52,6 +71,10 @@ struct settings {
 	int32_t threshold; /* 0 for sampling */
 	int top_level;
 	unsigned allowed_cpu_features;
+	bool samples, has_chosen_sampling;
+	const char *advice, *advice_out;
+	bool stops_after_advice;
+	const char *controller_log;
 	const char *compile_all;
 	const char *statistics_path;
 	struct log_filter filter;
@@ -60,12 +83,67 @@ struct settings {
 
 extern struct settings settings;
 
-bool read_environment_rules(void);
+/* Reads the environment, and checks that the options go together. */
+bool complete_settings(void);
+
+/* Whether the controller chooses what to compile. */
+static inline bool is_adaptive(void)
+{
+	return !settings.threshold && !settings.advice && !settings.compile_all;
+}
+
+/* From here on, the caller holds adaptive_lock unless a function starts, stops or waits. */
 
 /* controller.c */
 
 int32_t first_countdown(void);
+void consider_method(struct method *method);
+/* Call it before code, or NULL for the interpreter, takes over the method. */
+void move_samples(struct method *method, const struct code *code);
+
+/* controller_log.c */
+
+bool open_controller_log(void);
+const char *level_name(int level);
+void log_controller(const struct method *method, const char *format, ...)
+	__attribute__((format(printf, 2, 3)));
+
+/* sampler.c */
+
 bool start_sampler(void);
+unsigned timer_ticks(void);
+/* Empties the buffer, and returns whether it had samples. */
+bool organize_samples(void);
+
+/* call_graph.c */
+
+/* Returns true if this sample makes the call hot. */
+bool add_call_sample(struct method *caller, uint32_t bci, const struct method *callee);
+bool is_hot_weight(uint64_t peak);
+bool has_hot_edge(const struct method *caller, uint32_t bci);
+
+/* profile.c */
+
+extern struct profile *all_profiles;
+
+/* What the interpreter counts at such a bytecode, or ADVICE_KINDS for nothing. */
+enum advice_kind kind_of_site(uint8_t opcode);
+
+/* queue.c */
+
+bool queue_add(const struct task *task);
+bool queue_take(struct task *task);
+
+/* resolve_ahead.c: these take no lock. */
+
+/* Returns 0 if the instruction uses none. */
+uint16_t constant_used_at(const uint8_t *instruction);
+/* Initialises no class, and ignores errors. */
+void resolve_ahead(struct thread *thread, struct class *class, uint16_t index, bool may_load);
+
+/* compile_all.c: takes the lock itself. */
+
+bool compile_all(struct thread *thread);
 
 /* compiler_thread.c */
 
@@ -74,20 +152,23 @@ bool start_service(const char *name, void *(*body)(void *));
 bool start_compiler(void);
 void stop_compiler(void);
 
-/* Does nothing if the method is queued already, or could not be compiled before. */
-void request_compilation(struct method *method, int level, int32_t entry_bci);
+/* The compilation that is running, for the compiler thread's queries. */
+extern struct task current_task;
+
+void enqueue(const struct task *task);
 void await_compilation(const struct method *method);
 
-/* install.c: the caller holds adaptive_lock. */
+/* install.c */
 
 void install_code(struct code *code, const struct jit_result *result);
-void retire_code(struct code *code);
+void retire_code(struct code *code, const char *reason);
 
 /* hierarchy.c */
 
+/* Takes the lock itself. */
 void add_to_hierarchy(const struct class *class);
 
-/* The caller holds adaptive_lock. Returns false if the assumption does not hold. */
+/* Returns false if the assumption does not hold. */
 bool watch_assumption(struct code *code, const struct assumption *assumption);
 
 /* recording.c */

@@ -136,28 +136,46 @@ static bool take_compression(char *value)
 	return is_off || strcmp(value, "on") == 0 || complain("expected on or off", value);
 }
 
-/* An option has a function that takes its operand, or a place to keep it, or no operand. */
+static bool take_sampling(char *value)
+{
+	settings.has_chosen_sampling = true;
+	settings.samples = strcmp(value, "on") == 0;
+	return settings.samples || strcmp(value, "off") == 0 ||
+	       complain("expected on or off", value);
+}
+
+/* An option has a function that takes its operand, or a place to keep it, or sets a flag. */
 static const struct setting {
 	const char *name, *operand, *help;
 	bool (*take)(char *operand);
 	const char **place;
+	bool *flag;
 } table[] = {
-	{ "--interpret", NULL, "compile nothing", NULL, NULL },
+	{ "--interpret", NULL, "compile nothing", .flag = &settings.interprets_only },
 	{ "--compile-threshold", "N", "compile at the top level after N calls or loop turns",
-	  take_threshold, NULL },
-	{ "--compile-all", "WHAT", "compile all of java.base or of a jar, and run no main", NULL,
-	  &settings.compile_all },
-	{ "--top-level", "N", "compile at no level above N, from 0 to 2", take_top_level, NULL },
-	{ "--jit-option", "RULE", "set [METHODS:]OPTION=VALUE in the compiler", take_rule, NULL },
+	  .take = take_threshold },
+	{ "--compile-all", "WHAT", "compile all of java.base or of a jar, and run no main",
+	  .place = &settings.compile_all },
+	{ "--top-level", "N", "compile at no level above N, from 0 to 2", .take = take_top_level },
+	{ "--sampling", "on|off", "whether the timer takes samples", .take = take_sampling },
+	{ "--controller-log", "FILE", "write each estimate and decision",
+	  .place = &settings.controller_log },
+	{ "--advice-out", "DIR", "write the compilations and profiles at exit",
+	  .place = &settings.advice_out },
+	{ "--advice", "DIR", "make the compilations that DIR lists, and no others",
+	  .place = &settings.advice },
+	{ "--advice-only", NULL, "stop after those compilations, and run no main",
+	  .flag = &settings.stops_after_advice },
+	{ "--jit-option", "RULE", "set [METHODS:]OPTION=VALUE in the compiler", .take = take_rule },
 	{ "--cpu-features", "LIST", "use at most these: popcnt, lzcnt, bmi1, bmi2; or none",
-	  take_cpu_features, NULL },
-	{ "--inject-fault", "NAME", "turn on one of the compiler bugs listed below", take_fault,
-	  NULL },
+	  .take = take_cpu_features },
+	{ "--inject-fault", "NAME", "turn on one of the compiler bugs listed below",
+	  .take = take_fault },
 	{ "--log-filter", "LIST", "keep no log if all hold: system, blocks=N, microseconds=N",
-	  take_filter, NULL },
-	{ "--log-compression", "on|off", "whether logs are compressed", take_compression, NULL },
-	{ "--stats", "FILE", "write the compiler's statistics as JSON at exit", NULL,
-	  &settings.statistics_path },
+	  .take = take_filter },
+	{ "--log-compression", "on|off", "whether logs are compressed", .take = take_compression },
+	{ "--stats", "FILE", "write the compiler's statistics as JSON at exit",
+	  .place = &settings.statistics_path },
 };
 
 enum {
@@ -172,7 +190,7 @@ static bool apply(const struct setting *setting, const char *operand)
 		return false;
 	}
 	if (!operand)
-		return settings.interprets_only = true;
+		return *setting->flag = true;
 	if (setting->place)
 		return (*setting->place = operand) != NULL;
 	char *copy = strdup(operand);
@@ -219,7 +237,7 @@ void adaptive_print_options(FILE *out)
 }
 
 /* Its rules go first, so that the command line overrides them. */
-bool read_environment_rules(void)
+static bool read_environment_rules(void)
 {
 	const char *value = getenv(RULES_VARIABLE);
 	char *copy = strdup(value ? value : ""), *rest = copy;
@@ -232,4 +250,24 @@ bool read_environment_rules(void)
 		fprintf(stderr, "vmstub: " RULES_VARIABLE ": %s\n", problem);
 	free(copy);
 	return is_sound;
+}
+
+bool complete_settings(void)
+{
+	const char *advice = getenv("VMSTUB_ADVICE"), *conflict = NULL;
+
+	if (advice && *advice && !settings.advice && !settings.interprets_only &&
+	    !settings.compile_all)
+		settings.advice = advice;
+	if (!settings.has_chosen_sampling)
+		settings.samples = is_adaptive();
+	if (settings.interprets_only && (settings.compile_all || settings.advice))
+		conflict = "--compile-all and --advice need the compiler; leave out --interpret";
+	else if (settings.compile_all && settings.advice)
+		conflict = "--compile-all and --advice each say what to compile; give one of them";
+	else if (settings.stops_after_advice && !settings.advice)
+		conflict = "--advice-only needs --advice DIR";
+	if (conflict)
+		fprintf(stderr, "vmstub: %s\n", conflict);
+	return !conflict && read_environment_rules();
 }

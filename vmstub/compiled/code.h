@@ -15,7 +15,7 @@ struct code {
 
 	/* These belong to the adaptive system. */
 	bool is_retired;
-	uint32_t samples;
+	uint32_t late_samples;
 	uint32_t slow_paths;
 	struct code *next_loop_entry;
 };

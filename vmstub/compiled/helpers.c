@@ -148,6 +148,13 @@ static uint64_t run_leaf_helper(enum helper helper, union slot first, union slot
 	return result.bits;
 }
 
+static bool is_to_be_left(const struct stop *stop, enum helper helper)
+{
+	if (helper == HELPER_YIELD)
+		return !(stop->site->flags & SITE_ENTRY) && adaptive_loop_is_outdated(stop->code);
+	return adaptive_resolved_slowly(stop->code);
+}
+
 struct outcome on_helper(struct thread *thread, struct link *link, const uint64_t *registers)
 {
 	struct compiled_exit exit;
@@ -161,8 +168,8 @@ struct outcome on_helper(struct thread *thread, struct link *link, const uint64_
 					 link };
 	}
 	begin_exit(thread, &exit, link);
-	if (registers[SAVED_RAX] == HELPER_RESOLVE && find_stop(link, registers, &stop) &&
-	    adaptive_resolved_slowly(stop.code))
+	if ((registers[SAVED_RAX] == HELPER_RESOLVE || registers[SAVED_RAX] == HELPER_YIELD) &&
+	    find_stop(link, registers, &stop) && is_to_be_left(&stop, registers[SAVED_RAX]))
 		return leave_runtime(thread, &exit, NULL, deoptimize(thread, &exit, &stop));
 	void *result = run_helper(thread, link, registers);
 

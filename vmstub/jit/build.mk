@@ -2,7 +2,10 @@
 # (vmstub-nolog), and as the replay plug-in.
 
 JIT_SOURCES := $(filter-out vmstub/jit/plugin.c,$(wildcard vmstub/jit/*.c))
-JIT_HOST_SOURCES := $(JIT_SOURCES) $(wildcard vmstub/adaptive/*.c vmstub/compiled/*.c)
+NARROW_SOURCES := $(addprefix vmstub/,advice/narrow.c advice/read.c advice/syntax.c advice/write.c \
+	classfile/arena.c classfile/table.c)
+JIT_HOST_SOURCES := $(JIT_SOURCES) $(filter-out vmstub/advice/narrow.c, \
+	$(wildcard vmstub/adaptive/*.c vmstub/advice/*.c vmstub/compiled/*.c))
 JIT_PLUGIN_SOURCES := $(wildcard vmstub/jit/*.c) vmstub/classfile/opcodes.c
 JIT_STUBS := $(BUILD)/obj/vmstub/compiled/stubs.o
 
@@ -10,12 +13,14 @@ VMSTUB_BUILD_ID := $(call build_id,$(JIT_PLUGIN_SOURCES) $(wildcard vmstub/jit/*
 	vmstub/classfile/opcodes.h vmstub/runtime/layout.h)
 VMSTUB_PLUGIN := $(PLUGIN_DIR)/vmstub-$(VMSTUB_BUILD_ID).so
 
-RUNTIME += $(BUILD)/bin/vmstub $(VMSTUB_PLUGIN) $(if $(SANITIZE),,$(BUILD)/bin/vmstub-nolog)
+RUNTIME += $(BUILD)/bin/vmstub $(BUILD)/bin/vmstub-narrow $(VMSTUB_PLUGIN) \
+	$(if $(SANITIZE),,$(BUILD)/bin/vmstub-nolog)
 GENERATED += $(BUILD)/gen/vmstub_build_id.h
 INSTALL_RUNTIME += install-vmstub
 LINT_FLAGS_vmstub/jit := -DJITLOG_REPLAY
 LINT_FLAGS_vmstub/adaptive := -DJITLOG_RECORD
 LINT_FLAGS_vmstub/compiled := -DJITLOG_RECORD
+LINT_FLAGS_vmstub/advice := -DJITLOG_RECORD
 
 $(BUILD)/gen/vmstub_build_id.h: $(JIT_PLUGIN_SOURCES) $(wildcard vmstub/jit/*.h) \
 		vmstub/classfile/opcodes.h vmstub/runtime/layout.h
@@ -47,6 +52,11 @@ $(BUILD)/bin/vmstub-nolog: $(VM_OBJECTS) $(JIT_HOST_SOURCES:%.c=$(BUILD)/obj/off
 	@echo "  LINK  $@"
 	@$(LINK)
 
+$(BUILD)/bin/vmstub-narrow: LIBS = -pthread
+$(BUILD)/bin/vmstub-narrow: $(NARROW_SOURCES:%.c=$(BUILD)/obj/%.o)
+	@echo "  LINK  $@"
+	@$(LINK)
+
 $(VMSTUB_PLUGIN): LIBS = -shared -Wl,--no-undefined -lm
 $(VMSTUB_PLUGIN): $(JIT_PLUGIN_SOURCES:%.c=$(BUILD)/obj/replay/%.o)
 	@echo "  LINK  $@"
@@ -55,10 +65,10 @@ $(VMSTUB_PLUGIN): $(JIT_PLUGIN_SOURCES:%.c=$(BUILD)/obj/replay/%.o)
 .PHONY: vmstub-plugin install-vmstub
 vmstub-plugin: $(VMSTUB_PLUGIN)
 
-install-vmstub: $(BUILD)/bin/vmstub $(VMSTUB_PLUGIN)
-	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" $(BUILD)/bin/vmstub
+install-vmstub: $(BUILD)/bin/vmstub $(BUILD)/bin/vmstub-narrow $(VMSTUB_PLUGIN)
+	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" $(BUILD)/bin/vmstub $(BUILD)/bin/vmstub-narrow
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/lib/replayc" $(VMSTUB_PLUGIN)
-	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man1" man/vmstub.1
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man1" man/vmstub.1 man/vmstub-narrow.1
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man7" man/benchmarks.7
 
 include testdata/jit/build.mk

@@ -26,8 +26,10 @@ struct compilation {
 	unsigned cpu_features;
 	bool is_multiprocessor;
 	bool uses_profiles;
-	bool has_handlers; /* in any scope */
+	bool follows_advice; /* on inlining */
+	bool has_handlers;   /* in any scope */
 
+	LIST(struct inlining) inlinings;
 	struct block *entry;
 	LIST(struct block *) blocks; /* the reachable ones, as of the last tidy_graph() */
 	LIST(struct loop *) loops;   /* inner ones first */

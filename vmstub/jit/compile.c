@@ -118,5 +118,7 @@ bool jit_compile(struct jitlog *log, const struct jit_request *request, struct j
 	}
 	compile(&c, request);
 	result->entry_bci = c.entry_bci;
+	result->inlinings = c.inlinings.items;
+	result->inlining_count = c.inlinings.count;
 	return true;
 }

@@ -133,17 +133,18 @@ static struct node *split_call(struct compilation *c, struct node *call, const s
 	return direct;
 }
 
-static struct node *by_profile(struct compilation *c, struct node *call)
+static struct node *by_guard(struct compilation *c, struct node *call, const struct class *class,
+			     bool is_usual)
 {
-	const struct class *class = read_usual_receiver(c, call->scope->method, call->bci);
 	const struct method *target = class ? target_in(c, call, class) : NULL;
 
 	if (!target || !gate_is_open(c, call))
 		return NULL;
-	if (call->scope->traps & TRAP_RECEIVER ||
+	if (!is_usual || call->scope->traps & TRAP_RECEIVER ||
 	    read_has_other_receivers(c, call->scope->method, call->bci)) {
-		decide(c, call, "%s tried first: most receivers in the profile are of %s",
-		       method_name(c, target), class_name(c, class));
+		decide(c, call, "%s tried first: %s %s", method_name(c, target),
+		       is_usual ? "most receivers in the profile are of" : "the advice names",
+		       class_name(c, class));
 		call = split_call(c, call, class);
 		return make_direct(call, target, call->inputs[0]);
 	}
@@ -158,19 +159,37 @@ static struct node *by_profile(struct compilation *c, struct node *call)
 	return make_direct(call, target, with_class(check, class));
 }
 
-struct node *devirtualize(struct compilation *c, struct node *call)
+static struct node *by_known_class(struct compilation *c, struct node *call)
 {
 	const struct class *class = exact_class(c, call->inputs[0]);
 	const struct method *target = class ? target_in(c, call, class) : NULL;
 
-	if (target && gate_is_open(c, call)) {
-		decide(c, call, "devirtualised to %s: the receiver's class is known",
-		       method_name(c, target));
-		return make_direct(call, target, call->inputs[0]);
-	}
+	if (!target || !gate_is_open(c, call))
+		return NULL;
+	decide(c, call, "devirtualised to %s: the receiver's class is known",
+	       method_name(c, target));
+	return make_direct(call, target, call->inputs[0]);
+}
+
+static const struct class *usual_receiver(struct compilation *c, const struct node *call)
+{
+	return c->uses_profiles ? read_usual_receiver(c, call->scope->method, call->bci) : NULL;
+}
+
+struct node *devirtualize(struct compilation *c, struct node *call)
+{
+	if (by_known_class(c, call))
+		return call;
 	if (!call->block->frequency)
 		return NULL;
-	if (by_hierarchy(c, call))
-		return call;
-	return c->uses_profiles ? by_profile(c, call) : NULL;
+	return by_hierarchy(c, call) ? call : by_guard(c, call, usual_receiver(c, call), true);
+}
+
+struct node *devirtualize_as_advised(struct compilation *c, struct node *call,
+				     const struct class *class)
+{
+	if (!class)
+		return by_hierarchy(c, call);
+	return by_known_class(c, call) ? call
+				       : by_guard(c, call, class, class == usual_receiver(c, call));
 }

@@ -32,30 +32,58 @@ static uint32_t size_limit(struct compilation *c, const struct node *call)
 	return c->options[is_hot ? OPTION_HOT_INLINE_SIZE : OPTION_INLINE_SIZE];
 }
 
-static const char *reason_against(struct inliner *in, const struct node *call)
+static bool is_hot_in_call_graph(struct compilation *c, const struct node *call, uint32_t size)
+{
+	return c->uses_profiles && size <= HOT_CALL_INLINE_SIZE &&
+	       read_is_hot_call(c, call->scope->method, call->bci);
+}
+
+/* Returns whether to inline, and says why or why not. */
+static bool weigh(struct inliner *in, const struct node *call, const char **reason)
 {
 	enum {
 		ACCESSOR_SIZE = 8
 	};
 	struct compilation *c = in->c;
 	uint32_t size = FIXED(c, call->method->bytecode_size);
+	const char *limit = NULL;
 
-	if (!FIXED(c, call->method->bytecode))
-		return "it has no bytecode";
 	if (!call->block->frequency)
-		return "the call is not expected to run";
+		*reason = "the call is not expected to run";
+	else if (call->scope->depth >= c->options[OPTION_INLINE_DEPTH])
+		*reason = "inline-depth is reached";
+	else if (recursion_depth(call) > 1)
+		*reason = "it is recursive";
+	else if (size > ACCESSOR_SIZE && call->flags & NODE_CATCHES)
+		*reason = "a handler around the call has caught an exception";
+	if (*reason)
+		return false;
 	if (size > size_limit(c, call))
-		return "it is too long for a call this frequent";
-	if (call->scope->depth >= c->options[OPTION_INLINE_DEPTH] ||
-	    call->scope->depth >= UINT8_MAX - 1)
-		return "inline-depth is reached";
-	if (recursion_depth(call) > 1)
-		return "it is recursive";
-	if (size > ACCESSOR_SIZE && call->flags & NODE_CATCHES)
-		return "a handler around the call has caught an exception";
-	if (size > ACCESSOR_SIZE && (int32_t)size > in->budget)
-		return "inline-budget is spent";
-	return NULL;
+		limit = "it is too long for a call this frequent";
+	else if (size > ACCESSOR_SIZE && (int32_t)size > in->budget)
+		limit = "inline-budget is spent";
+	bool is_hot = limit && is_hot_in_call_graph(c, call, size);
+
+	*reason = is_hot  ? "the call graph says that the call is hot"
+		  : limit ? limit
+			  : "it is short enough for a call this frequent";
+	return is_hot || !limit;
+}
+
+static bool is_wanted(struct inliner *in, const struct node *call, const struct method *advised,
+		      const char **reason)
+{
+	*reason = NULL;
+	if (!FIXED(in->c, call->method->bytecode))
+		*reason = "it has no bytecode";
+	else if (call->scope->depth >= UINT8_MAX - 1)
+		*reason = "a frame cannot stand for more calls";
+	if (*reason)
+		return false;
+	if (!in->c->follows_advice)
+		return weigh(in, call, reason);
+	*reason = advised == call->method ? "the advice says so" : "the advice does not list it";
+	return advised == call->method;
 }
 
 /* FAULT_INLINE_CRASH: takes the root for an inlined method, and follows its caller. */
@@ -83,43 +111,60 @@ static void splice(struct inliner *in, struct node *call, const struct flow *flo
 		APPEND(c, in->calls, parsed.calls.items[i]);
 }
 
-static void try_to_inline(struct inliner *in, struct node *call)
+static void try_to_inline(struct inliner *in, struct node *call, const struct method *advised,
+			  const struct class *receiver)
 {
 	struct compilation *c = in->c;
-	const char *against = reason_against(in, call);
+	const char *reason;
 	struct flow flow;
 
-	if (!against && analyze_flow(c, call->method, METHOD_ENTRY, &flow) != BAILOUT_NONE)
-		against = "its bytecode cannot be compiled";
-	if (against) {
-		decide(c, call, "not inlined: %s: %s", method_name(c, call->method), against);
+	if (!is_wanted(in, call, advised, &reason)) {
+		decide(c, call, "not inlined: %s: %s", method_name(c, call->method), reason);
+	} else if (analyze_flow(c, call->method, METHOD_ENTRY, &flow) != BAILOUT_NONE) {
+		decide(c, call, "not inlined: %s: its bytecode cannot be compiled",
+		       method_name(c, call->method));
 	} else if (gate_is_open(c, call)) {
-		decide(c, call, "inlined: %s: %u bytes of bytecode, and the limit here is %u",
-		       method_name(c, call->method), flow.size, size_limit(c, call));
+		decide(c, call, "inlined: %s, %u bytes of bytecode: %s",
+		       method_name(c, call->method), flow.size, reason);
 		if (JITLOG_WANTS_TEXT(c->log))
 			print_bytecode(c, call->method);
 		in->budget -= flow.size;
+		APPEND(c, c->inlinings,
+		       (struct inlining){ call->method, receiver, call->scope->number, call->bci });
 		splice(in, call, &flow);
 	}
 }
 
-void inline_calls(struct compilation *c)
+static void visit_call(struct inliner *in, struct node *call)
 {
 	enum {
 		NODE_LIMIT = 20000
 	};
+	struct compilation *c = in->c;
+	uint32_t context = context_of_call(call->scope->context, call->bci);
+	const struct method *advised = c->follows_advice ? read_advised_callee(c, context) : NULL;
+	const struct class *receiver = NULL;
+
+	if (call->number != DISPATCH_DIRECT) {
+		if (!c->options[OPTION_DEVIRTUALIZE])
+			return;
+		call = advised ? devirtualize_as_advised(c, call, read_advised_receiver(c, context))
+			       : devirtualize(c, call);
+		if (call && call->inputs[0]->op != IR_CHECK_HIERARCHY)
+			receiver = exact_class(c, call->inputs[0]);
+	}
+	if (!call || (c->options[OPTION_INTRINSICS] && expand_intrinsic(c, call)))
+		return;
+	if (c->options[OPTION_INLINE] && (advised || c->node_count < NODE_LIMIT))
+		try_to_inline(in, call, advised, receiver);
+}
+
+void inline_calls(struct compilation *c)
+{
 	struct inliner in = { .c = c, .budget = c->options[OPTION_INLINE_BUDGET] };
 
 	for_each_block(block, c)
 		collect_calls(&in, block);
-	for (unsigned i = 0; i < in.calls.count; i++) {
-		struct node *call = in.calls.items[i];
-
-		if (call->number != DISPATCH_DIRECT)
-			call = c->options[OPTION_DEVIRTUALIZE] ? devirtualize(c, call) : NULL;
-		if (!call || (c->options[OPTION_INTRINSICS] && expand_intrinsic(c, call)))
-			continue;
-		if (c->options[OPTION_INLINE] && c->node_count < NODE_LIMIT)
-			try_to_inline(&in, call);
-	}
+	for (unsigned i = 0; i < in.calls.count; i++)
+		visit_call(&in, in.calls.items[i]);
 }

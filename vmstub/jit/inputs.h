@@ -20,7 +20,6 @@ enum input_kind {
 	INPUT_IS_INITIALIZED,
 	INPUT_IS_RESOLVED,
 	INPUT_HAS_ARRAY_CLASS,
-	INPUT_HAS_MIRROR,
 	INPUT_CODE_ADDRESS,
 	INPUT_SUMMARY,
 	INPUT_TRAPS,
@@ -31,6 +30,11 @@ enum input_kind {
 	INPUT_USUAL_RECEIVER,
 	INPUT_HAS_OTHER_RECEIVERS,
 	INPUT_ONLY_VALUE,
+	INPUT_IS_HOT_CALL,
+	INPUT_CLASS_EVENTS,
+	INPUT_HAS_INLINING_ADVICE,
+	INPUT_ADVISED_CALLEE,
+	INPUT_ADVISED_RECEIVER,
 	INPUT_KIND_COUNT
 };
 
@@ -55,11 +59,10 @@ enum bias {
 /* The adaptive system answers these. The plug-in is linked without them. */
 unsigned query_cpu_count(void);
 unsigned query_cpu_features(void);
-int32_t query_entry_bci(const struct method *method);
+int32_t query_entry_bci(void);
 bool query_is_initialized(const struct class *class);
 bool query_is_resolved(const struct class *class, unsigned index);
 bool query_has_array_class(const struct class *class);
-bool query_has_mirror(const struct class *class);
 const void *query_code_address(const struct method *method);
 unsigned query_summary(const struct method *method);
 unsigned query_traps(const struct method *method);
@@ -70,6 +73,11 @@ enum bias query_branch_bias(const struct method *method, uint32_t bci);
 const struct class *query_usual_receiver(const struct method *method, uint32_t bci);
 bool query_has_other_receivers(const struct method *method, uint32_t bci);
 int32_t query_only_value(const struct method *method, uint32_t bci);
+bool query_is_hot_call(const struct method *method, uint32_t bci);
+uint32_t query_class_events(void);
+bool query_has_inlining_advice(void);
+const struct method *query_advised_callee(uint32_t context);
+const struct class *query_advised_receiver(uint32_t context);
 /* Returns 0 if the cache is full. */
 uint64_t code_cache_reserve(uint32_t size);
 
@@ -79,7 +87,10 @@ static inline void read_configuration(struct compilation *c)
 {
 	c->is_multiprocessor = JITLOG_FIXED_CALL(c->log, INPUT_CPU_COUNT, query_cpu_count) != 1;
 	c->cpu_features = JITLOG_FIXED_CALL(c->log, INPUT_CPU_FEATURES, query_cpu_features);
-	c->entry_bci = ASK(c, ENTRY_BCI, query_entry_bci, c->method);
+	c->entry_bci = ASK(c, ENTRY_BCI, query_entry_bci);
+	c->follows_advice = ASK(c, HAS_INLINING_ADVICE, query_has_inlining_advice);
+	/* It changes no code, but lets advice be written from a dump. */
+	c->result->class_events = ASK(c, CLASS_EVENTS, query_class_events);
 	c->uses_profiles =
 		c->level == TOP_LEVEL && ASK(c, HAS_PROFILE, query_has_profile, c->method);
 }
@@ -89,7 +100,7 @@ static inline bool read_is_initialized(struct compilation *c, const struct class
 	return ASK(c, IS_INITIALIZED, query_is_initialized, class);
 }
 
-/* Like the next two, it is NULL or final. It can be NULL after a "yes" that was only a default. */
+/* Like the next, it is NULL or final. It can be NULL after a "yes" that was only a default. */
 static inline void *read_resolved(struct compilation *c, const struct class *class, unsigned index,
 				  const struct constant *entry)
 {
@@ -101,11 +112,6 @@ static inline const struct class *read_array_class(struct compilation *c, const 
 {
 	return ASK(c, HAS_ARRAY_CLASS, query_has_array_class, class) ? FIXED(c, class->array_class)
 								     : NULL;
-}
-
-static inline struct object *read_mirror(struct compilation *c, const struct class *class)
-{
-	return ASK(c, HAS_MIRROR, query_has_mirror, class) ? FIXED(c, class->mirror) : NULL;
 }
 
 /* For a constant field of an initialised class. */
@@ -180,6 +186,23 @@ static inline int32_t read_only_value(struct compilation *c, const struct method
 				      uint32_t bci)
 {
 	return ASK(c, ONLY_VALUE, query_only_value, method, bci);
+}
+
+static inline bool read_is_hot_call(struct compilation *c, const struct method *method,
+				    uint32_t bci)
+{
+	return ASK(c, IS_HOT_CALL, query_is_hot_call, method, bci);
+}
+
+/* What the advice wants inlined at a call, or NULL. */
+static inline const struct method *read_advised_callee(struct compilation *c, uint32_t context)
+{
+	return ASK(c, ADVISED_CALLEE, query_advised_callee, context);
+}
+
+static inline const struct class *read_advised_receiver(struct compilation *c, uint32_t context)
+{
+	return ASK(c, ADVISED_RECEIVER, query_advised_receiver, context);
 }
 
 static inline bool place_code(struct compilation *c, uint32_t size, uint64_t *address)

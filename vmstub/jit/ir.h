@@ -137,6 +137,8 @@ struct scope {
 	uint16_t max_locals;
 	uint16_t depth;
 	uint8_t traps;
+	uint32_t number;         /* of its inlining, from 1; 0 for the root */
+	uint32_t context;        /* see context_of_call() */
 	uint16_t constant_index; /* of the method in the site table, plus one */
 };
 

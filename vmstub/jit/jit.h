@@ -9,6 +9,7 @@
 
 enum {
 	TOP_LEVEL = 2,
+	HOT_CALL_INLINE_SIZE = 600, /* the longest callee of a call that the call graph finds hot */
 	FIRST_ARRAY_TYPE = 4,
 	PRIMITIVE_TYPES = 8
 };
@@ -60,6 +61,23 @@ struct assumption {
 	uint32_t guard_offset, trap_offset;
 };
 
+struct inlining {
+	const struct method *callee;
+	const struct class *receiver; /* if a virtual call was inlined for one class */
+	uint32_t caller;              /* the inlining that holds the call, from 1; 0 for the root */
+	uint32_t bci;
+};
+
+/* A number for a path of inlined calls, from the root to a call. */
+enum {
+	ROOT_CONTEXT = 0
+};
+
+static inline uint32_t context_of_call(uint32_t context, uint32_t bci)
+{
+	return ((context ^ context >> 15) + bci + 1) * 0x9e3779b1U;
+}
+
 /* Valid until jit_release(). */
 struct jit_result {
 	enum bailout bailout;
@@ -72,6 +90,9 @@ struct jit_result {
 	struct site_table sites;
 	const struct assumption *assumptions;
 	uint32_t assumption_count;
+	const struct inlining *inlinings;
+	uint32_t inlining_count;
+	uint32_t class_events; /* when it began: see advice/follow.h */
 	struct chunk *memory;
 };
 

@@ -21,11 +21,10 @@ static const struct jitlog_recipe recipes[] = {
 static const struct jitlog_kind kinds[INPUT_KIND_COUNT] = {
 	KIND(CPU_COUNT, "cpu-count", 0, JITLOG_UNSIGNED, JITLOG_NONE),
 	KIND(CPU_FEATURES, "cpu-features", 0, JITLOG_HEX, JITLOG_NONE),
-	KIND(ENTRY_BCI, "entry-bci", METHOD_ENTRY, JITLOG_SIGNED, METHOD),
+	KIND(ENTRY_BCI, "entry-bci", METHOD_ENTRY, JITLOG_SIGNED, JITLOG_NONE),
 	KIND(IS_INITIALIZED, "class-initialized", true, JITLOG_BOOLEAN, CLASS),
 	KIND(IS_RESOLVED, "constant-resolved", true, JITLOG_BOOLEAN, CLASS, JITLOG_UNSIGNED),
 	KIND(HAS_ARRAY_CLASS, "array-class-exists", true, JITLOG_BOOLEAN, CLASS),
-	KIND(HAS_MIRROR, "class-object-exists", true, JITLOG_BOOLEAN, CLASS),
 	KIND(CODE_ADDRESS, "callee-address", 0, JITLOG_ADDRESS, METHOD),
 	[INPUT_SUMMARY] = { "callee-summary",
 			    0,
@@ -45,6 +44,11 @@ static const struct jitlog_kind kinds[INPUT_KIND_COUNT] = {
 	KIND(HAS_OTHER_RECEIVERS, "other-receivers", false, JITLOG_BOOLEAN, METHOD,
 	     JITLOG_UNSIGNED),
 	KIND(ONLY_VALUE, "only-divisor", 0, JITLOG_SIGNED, METHOD, JITLOG_UNSIGNED),
+	KIND(IS_HOT_CALL, "hot-call", false, JITLOG_BOOLEAN, METHOD, JITLOG_UNSIGNED),
+	KIND(CLASS_EVENTS, "class-events", 0, JITLOG_UNSIGNED, JITLOG_NONE),
+	KIND(HAS_INLINING_ADVICE, "inlining-advice", false, JITLOG_BOOLEAN, JITLOG_NONE),
+	KIND(ADVISED_CALLEE, "advised-callee", 0, METHOD, JITLOG_HEX),
+	KIND(ADVISED_RECEIVER, "advised-receiver", 0, CLASS, JITLOG_HEX),
 };
 
 #define MEMBER(type, member)                                                                       \

@@ -203,9 +203,15 @@ static void begin_method(struct parser *p, struct cursor at, const struct flow *
 	struct compilation *c = at.c;
 
 	at.scope = NEW(c, struct scope);
-	*at.scope = (struct scope){ flow->method,     caller,
-				    flow->max_locals, caller ? caller->scope->depth + 1 : 0,
-				    flow->traps,      0 };
+	*at.scope = (struct scope){ .method = flow->method,
+				    .caller = caller,
+				    .max_locals = flow->max_locals,
+				    .traps = flow->traps,
+				    .number = c->inlinings.count };
+	if (caller) {
+		at.scope->depth = caller->scope->depth + 1;
+		at.scope->context = context_of_call(caller->scope->context, caller->bci);
+	}
 	*p = (struct parser){ .c = c, .at = at, .flow = flow, .parsed = parsed };
 	*parsed = (struct parsed){ 0 };
 	p->holder = FIXED(c, flow->method->holder);

@@ -51,8 +51,8 @@ static void parse_branch(struct parser *p, unsigned op)
 	const struct flow_block *target = p->flow->block_at[p->instruction->operand];
 	enum truth truth = evaluate(p->c, left, condition, right);
 
-	/* Folding here saves inlining into a side that cannot run. */
-	if (truth != IS_UNKNOWN && p->c->options[OPTION_FOLD] &&
+	/* Folding here saves inlining into a side that cannot run. Advice may want just that. */
+	if (truth != IS_UNKNOWN && !p->c->follows_advice && p->c->options[OPTION_FOLD] &&
 	    gate_is_open_at(p->c, p->at.scope, p->at.bci)) {
 		jump(p, truth ? target : p->flow_block + 1);
 		return;

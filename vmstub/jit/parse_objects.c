@@ -72,7 +72,7 @@ static void parse_ldc(struct parser *p, unsigned index)
 	void *object = resolved(p, index);
 
 	if (object && tag == CONSTANT_CLASS)
-		object = read_mirror(p->c, object);
+		object = FIXED(p->c, ((const struct class *)object)->mirror);
 	push(p, object ? constant(p->c, TYPE_REF, (intptr_t)object)
 		       : resolve_later(p, TYPE_REF, NULL));
 }

@@ -51,6 +51,9 @@ struct node *simplify_arithmetic(struct compilation *c, struct node *node);
 
 /* devirtualize.c: returns a direct call that does the work of call, or NULL. */
 struct node *devirtualize(struct compilation *c, struct node *call);
+/* The same for receivers of class, or if that is NULL by the hierarchy. */
+struct node *devirtualize_as_advised(struct compilation *c, struct node *call,
+				     const struct class *class);
 
 /* intrinsics.c: replaces a direct call by the instructions that it stands for. */
 bool expand_intrinsic(struct compilation *c, struct node *call);

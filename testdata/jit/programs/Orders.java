@@ -30,19 +30,22 @@ public final class Orders {
 		return first;
 	}
 
-	public static void main(String[] arguments) {
+	static int countProducts() {
 		TreeMap<String, Integer> sales = new TreeMap<>();
 		List<Item> orders = new ArrayList<>();
 		for (int number = 0; number < 3000; number++)
-			orders.add(order(number, number == 2900 ? 2 : 5));
-		int skipped = 0;
-		for (Item order : orders) {
-			try {
-				sales.merge(order.name, order.costOfFirst(4), Integer::sum);
-			} catch (NullPointerException tooShort) {
-				skipped++;
-			}
+			orders.add(order(number, 5));
+		for (Item order : orders)
+			sales.merge(order.name, order.costOfFirst(4), Integer::sum);
+		return sales.size();
+	}
+
+	public static void main(String[] arguments) {
+		System.out.println(countProducts() + " products sold");
+		try {
+			System.out.println(order(0, 2).costOfFirst(4));
+		} catch (NullPointerException tooShort) {
+			System.out.println("an order of two items has no four to pay for");
 		}
-		System.out.println(sales.size() + " products, " + skipped + " short order skipped");
 	}
 }

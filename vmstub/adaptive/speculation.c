@@ -1,0 +1,62 @@
+/* What to do when compiled code finds that the compiler guessed wrong. */
+#include "vmstub/adaptive/events.h"
+#include "vmstub/adaptive/records.h"
+
+enum {
+	STALE_AFTER = 200, /* slow resolutions; four times as many for each earlier attempt */
+	HANDLER_WEIGHT = 10,
+	MOST_DOUBLINGS = 20,
+	SAMPLES_TO_LEAVE = 3,
+};
+
+void adaptive_exception_caught(struct method *method)
+{
+	if (!(method->traps & TRAP_CATCH))
+		__atomic_fetch_or(&method->traps, TRAP_CATCH, __ATOMIC_RELAXED);
+}
+
+static void retire(struct code *code, const char *reason)
+{
+	pthread_mutex_lock(&adaptive_lock);
+	retire_code(code, reason);
+	pthread_mutex_unlock(&adaptive_lock);
+}
+
+void adaptive_assumption_failed(struct code *code, struct method *method, enum trap trap)
+{
+	/* The next compilation sees a changed hierarchy by itself. */
+	if (trap != TRAP_HIERARCHY)
+		__atomic_fetch_or(&method->traps, trap, __ATOMIC_RELAXED);
+	retire(code, "an assumption failed");
+}
+
+/*
+ * Compiling again may not help, so each attempt waits longer than the last. Under advice there will
+ * be no other attempt than those that it lists.
+ */
+static bool count_slow_path(struct code *code, unsigned weight)
+{
+	unsigned doublings = 2 * record_of(code->method)->retirements;
+
+	code->slow_paths += weight;
+	if (!code->is_retired && !settings.advice && doublings <= MOST_DOUBLINGS &&
+	    code->slow_paths >> doublings >= STALE_AFTER)
+		retire(code, "it keeps taking slow paths");
+	return code->is_retired;
+}
+
+void adaptive_handler_missed(struct code *code)
+{
+	count_slow_path(code, HANDLER_WEIGHT);
+}
+
+bool adaptive_resolved_slowly(struct code *code)
+{
+	return count_slow_path(code, 1);
+}
+
+bool adaptive_loop_is_outdated(struct code *code)
+{
+	return code->is_retired && code->level < settings.top_level &&
+	       ++code->late_samples >= SAMPLES_TO_LEAVE;
+}
