@@ -6,6 +6,7 @@
 
 #define MAGIC(text) text, sizeof(text) - 1
 #define WANT_A_CORE "give the core file that the kernel, gcore or coredumpctl dump wrote"
+#define WANT_UNPACKED "unpack it, and name the core file in it"
 #define WANT_LINUX "only ELF cores of Linux processes can be read"
 #define WANT_64_BITS "only cores of 64-bit little-endian x86-64 and AArch64 processes can be read"
 
@@ -24,6 +25,8 @@ static const struct {
 	{ MAGIC("\xfe\xed\xfa"), false, "a Mach-O core or program from macOS", WANT_LINUX },
 	{ MAGIC("\xca\xfe\xba\xbe"), false, "a Java class file or a Mach-O program", WANT_A_CORE },
 	{ MAGIC("JAVA PROFILE"), false, "a Java heap dump", WANT_A_CORE },
+	{ MAGIC("7z\xbc\xaf"), false, "a 7-Zip archive", WANT_UNPACKED },
+	{ MAGIC("Rar!"), false, "a RAR archive", WANT_UNPACKED },
 	{ MAGIC("MZ"), false, "a Windows program", WANT_A_CORE },
 	{ MAGIC("#!"), false, "a script", WANT_A_CORE },
 	{ MAGIC("by the Java Runtime Environment"), true, "a HotSpot error log (hs_err text)",

@@ -113,6 +113,21 @@ static void order_mappings(struct core *core)
 	core->mapping_count = kept;
 }
 
+static void name_mapping(struct core *core, struct core_mapping *mapping, const char *path)
+{
+	size_t length = MIN(length_without_deleted(path), PATH_MAX);
+	bool escaped = core->writer == BY_GCORE && strchr(path, '\\');
+	mapping->deleted = path[length] != '\0';
+	mapping->path = path;
+	if (!mapping->deleted && !escaped)
+		return;
+	char plain[PATH_MAX + 1];
+	*(char *)mempcpy(plain, path, length) = '\0';
+	if (escaped)
+		restore_newlines(plain);
+	mapping->path = pool_text(&core->pool, plain, length);
+}
+
 static bool read_files(struct core *core, struct cursor *note, struct core_error *error)
 {
 	uint64_t count = cursor_u64(note);
@@ -135,9 +150,7 @@ static bool read_files(struct core *core, struct cursor *note, struct core_error
 		mapping->start = cursor_u64(&entries);
 		mapping->end = cursor_u64(&entries);
 		mapping->offset = cursor_u64(&entries) * page_size;
-		size_t length = MIN(length_without_deleted(path), PATH_MAX);
-		mapping->deleted = path[length] != '\0';
-		mapping->path = mapping->deleted ? pool_text(&core->pool, path, length) : path;
+		name_mapping(core, mapping, path);
 	}
 	order_mappings(core);
 	return true;

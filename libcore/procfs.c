@@ -77,18 +77,6 @@ bool each_thread(int tid, bool (*visit)(void *context, int tid), void *context)
 	return going;
 }
 
-/* Undoes the one escape that the kernel makes in a path, and drops the line's end. */
-static void restore_path(char *path)
-{
-	char *out = path;
-	while (*path && *path != '\n') {
-		bool escaped = strncmp(path, "\\012", 4) == 0;
-		*out++ = escaped ? '\n' : *path;
-		path += escaped ? 4 : 1;
-	}
-	*out = '\0';
-}
-
 static bool parse_area(char *line, struct area *area)
 {
 	char mode[5];
@@ -100,7 +88,8 @@ static bool parse_area(char *line, struct area *area)
 	area->permissions = (mode[0] == 'r' ? CORE_READ : 0) | (mode[1] == 'w' ? CORE_WRITE : 0) |
 			    (mode[2] == 'x' ? CORE_EXECUTE : 0);
 	area->shared = mode[3] == 's';
-	restore_path(line + path_at);
+	line[strcspn(line, "\n")] = '\0';
+	restore_newlines(line + path_at);
 	area->path = line + path_at;
 	return true;
 }

@@ -138,6 +138,17 @@ size_t length_without_deleted(const char *path)
 									    : length;
 }
 
+void restore_newlines(char *path)
+{
+	char *out = path;
+	while (*path) {
+		bool escaped = strncmp(path, "\\012", 4) == 0;
+		*out++ = escaped ? '\n' : *path;
+		path += escaped ? 4 : 1;
+	}
+	*out = '\0';
+}
+
 size_t read_some(int fd, uint64_t offset, void *out, size_t size)
 {
 	size_t done = 0;

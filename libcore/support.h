@@ -65,6 +65,9 @@ const char *base_name(const char *path);
 /* Returns the length of a mapped file's path without the kernel's " (deleted)". */
 size_t length_without_deleted(const char *path);
 
+/* Undoes the one escape that /proc/PID/maps makes in a path. */
+void restore_newlines(char *path);
+
 /* Reads until size bytes, the end of the file or an error, and returns how many it got. */
 size_t read_some(int fd, uint64_t offset, void *out, size_t size);
 bool read_exactly(int fd, uint64_t offset, void *out, size_t size);

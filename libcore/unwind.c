@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #define AARCH64_ADDRESS_BITS 48
+#define LOADER_ENTRY_SIZE 128
 /* Only a signal frame may lead to a lower stack, and a real thread has few stacks. */
 #define MAX_STACK_SWITCHES 16
 
@@ -67,6 +68,15 @@ static void describe_frame(struct unwinder *unwinder, const struct core_unwind_o
 	frame->generated = unwinder->has_rule || unwinder->told != CORE_STEP_UNKNOWN;
 }
 
+/* The loader's entry point has no tables to say that nothing called it. */
+static bool is_loader_entry(struct core *core, const struct position *position)
+{
+	uint64_t base, address = lookup_pc(position);
+	const struct module *module = module_owning(core, address);
+	return module && module->file && core_auxv(core, AT_BASE, &base) && base == module->start &&
+	       address - (module->bias + module->file->image.header.e_entry) < LOADER_ENTRY_SIZE;
+}
+
 static enum outcome step_out_of_call(const struct unwinder *unwinder, struct position *to,
 				     bool *guessed)
 {
@@ -78,7 +88,8 @@ static enum outcome step_out_of_call(const struct unwinder *unwinder, struct pos
 		unwinder->frame.generated ? NO_TABLES : step_by_tables(core, from, to);
 	if (outcome == STEPPED)
 		return STEPPED;
-	if (outcome == OUTERMOST || outcome == RETURNS_TO_ZERO || is_newborn_thread(core, from))
+	if (outcome == OUTERMOST || outcome == RETURNS_TO_ZERO || is_newborn_thread(core, from) ||
+	    is_loader_entry(core, from))
 		return OUTERMOST;
 	return step_without_tables(core, unwinder->told, from, to, guessed) ? STEPPED : STEP_FAILED;
 }

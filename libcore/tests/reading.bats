@@ -28,10 +28,10 @@ bytes_at() {
 }
 
 @test "the registers are those that gdb shows" {
-	inspect registers "$KERNEL" | head -n 17 | cut -d ' ' -f 2,3 >registers
-	names=$(cut -d ' ' -f 1 registers | xargs)
+	inspect registers "$KERNEL" | head -n 17 | cut -d ' ' -f 2,3 >ours
+	names=$(cut -d ' ' -f 1 ours | xargs)
 	gdb -nx -batch -readnever -ex "info registers $names" -c "$KERNEL" |
-		tail -n 17 | awk '{ print $1, $2 }' | diff - registers
+		tail -n 17 | awk '{ print $1, $2 }' | diff - ours
 }
 
 @test "modules and build ids are those that eu-unstrip finds" {

@@ -45,6 +45,14 @@ aarch64_functions() {
 	[ "$(grep -c overflow frames)" -gt 500 ]
 }
 
+@test "a crash in a library's constructor unwinds to the loader's entry point" {
+	echo '__attribute__((constructor)) void early(void) { __builtin_trap(); }' |
+		gcc -shared -x c -o early.so -
+	kernel_core dump env LD_PRELOAD=./early.so "$CRASHER"
+	inspect bt dump >frames
+	[[ $(functions dump) == 'early '*' _dl_start_user' ]]
+}
+
 @test "the stack pointer of each frame is gdb's" {
 	kernel_core dump "$CRASHER" handler fault
 	# shellcheck disable=SC2016 # gdb expands them.
@@ -93,12 +101,13 @@ aarch64_functions() {
 }
 
 @test "a thread that has only just been cloned has one frame, and its creator all of its own" {
-	gdb -nx -batch -ex 'catch syscall clone3 clone' -ex run -ex 'set scheduler-locking on' \
-		-ex stepi -ex 'gcore dump' --args "$CRASHER" in-thread wait >log 2>&1
-	inspect bt dump >frames
-	[ "$(grep -c ' clone3\? ' frames)" = 2 ]
-	grep -A 9 ' clone3\? ' frames | grep ' in_thread '
-	[ "$(cut -d ' ' -f 1 frames | uniq -u | wc -l)" = 1 ]
+	# shellcheck disable=SC2016 # gdb expands them.
+	gdb -nx -batch -ex 'catch syscall clone3 clone' -ex run -ex 'gcore creator' -ex delete \
+		-ex 'break *$pc if $rax == 0' -ex continue -ex 'gcore newborn' \
+		--args "$CRASHER" in-thread exit >log 2>&1
+	[[ $(functions creator) == *clone*" run_steps $STARTUP" ]]
+	inspect bt newborn >frames
+	[[ $(grep "^$(head -n 1 frames | cut -d ' ' -f 1) " frames | cut -d ' ' -f 4) == ?(__)clone?(3) ]]
 }
 
 @test "AArch64 unwinds through a signal frame, also with signed return addresses" {

@@ -150,3 +150,8 @@ odd_core() {
 overwrite() {
 	printf %b "$3" | dd of="$1" seek="$2" bs=1 conv=notrunc status=none
 }
+
+# word_bytes NUMBER: prints a 64-bit value as the hex bytes that it is stored in.
+word_bytes() {
+	printf '%016x\n' "$1" | fold -w 2 | tac | tr -d '\n'
+}

@@ -46,15 +46,6 @@ void *mmap(void *address, size_t size, int protection, int flags, int fd, off_t 
 	return memory;
 }
 
-/* Gives the name "constant" a place in this library's read-only data, beyond its first page. */
-char *strdup(const char *text)
-{
-	static const char constant[] = "constant";
-	if (wanted("constant-name") && strcmp(text, constant) == 0)
-		return (char *)constant;
-	return strndup(text, strlen(text));
-}
-
 ssize_t pwrite(int fd, const void *bytes, size_t size, off_t offset)
 {
 	if (!wanted("full-disk") || offset + size < DISK_SIZE)
@@ -63,10 +54,9 @@ ssize_t pwrite(int fd, const void *bytes, size_t size, off_t offset)
 	return -1;
 }
 
-static void hide_code(int number)
+static void hide_code(int number __attribute__((unused)))
 {
 	mprotect(code, code_size, PROT_EXEC);
-	signal(number, SIG_DFL);
 }
 
 /* The kernel leaves out its list of mapped files when that grows too large. */
@@ -105,7 +95,7 @@ __attribute__((constructor)) static void start(void)
 	if (wanted("unlink"))
 		unlink_program();
 	if (wanted("execute-only"))
-		signal(SIGABRT, hide_code);
+		sigaction(SIGABRT, &(struct sigaction){ .sa_handler = hide_code }, NULL);
 	if (wanted("second-jit"))
 		run_second_jit();
 }
