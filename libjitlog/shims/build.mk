@@ -11,8 +11,9 @@ SHIMS :=	# each shim's build.mk adds its shim-NAME.so and its plug-in
 # Recipes that compile all prerequisites in one step. FLAGS and LIBS are set per target.
 SHIM_CC = mkdir -p $(@D) && $(CC) $(BASE_FLAGS) $(FLAGS) $(CPPFLAGS) -O2 -g $(LDFLAGS) -shared \
 	-ffile-prefix-map=$(CURDIR)=. -Wl,--build-id,--no-undefined -o $@ $(filter %.c %.o,$^)
-LINK_SHIM = $(SHIM_CC) -DJITLOG_RECORD -fPIC -fvisibility=hidden -flto -Wl,-z,now,-z,nodelete \
-	-Wl,--version-script=$(SHIM_COMMON)/exports.map $(LIBS) $(LIBJITLOG_LIBS) -ldl
+LINK_SHIM = $(SHIM_CC) -DJITLOG_RECORD -fPIC -fvisibility=hidden -flto \
+	-Wno-stringop-overread -Wl,-z,now,-z,nodelete,--version-script=$(SHIM_COMMON)/exports.map \
+	$(LIBS) $(LIBJITLOG_LIBS) -ldl
 LINK_SHIM_PLUGIN = $(SHIM_CC) $(PLUGIN_FLAGS) $(LIBS) -ldl
 
 LINT_FLAGS_$(SHIM_COMMON) := -DJITLOG_RECORD

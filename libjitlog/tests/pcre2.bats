@@ -8,7 +8,8 @@ load pcre2/pcre2
 CALLERS='.threads[0].frames | .[(map(.jit) | index(true)):] | map(.function // empty)'
 
 @test "after a fault in a pattern's code, triage names the pattern and bt reaches main" {
-	kernel_core core env LD_PRELOAD="$SHIM" host fault 4
+	kernel_core kernel env LD_PRELOAD="$SHIM" host fault 4
+	mv kernel core
 	run replayc triage core
 	[[ $output == *'SIGSEGV'*'in compiled code'*'^(\w+)(?:@|$)'* ]]
 	exits 0 bt --json core

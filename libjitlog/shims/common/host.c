@@ -115,6 +115,11 @@ void *shim_next(const char *name, const void *caller)
 	return symbol ? symbol : symbol_from_any(name);
 }
 
+bool shim_is_global(const char *name)
+{
+	return quietly(dlsym(RTLD_NEXT, name));
+}
+
 bool shim_pin(const struct shim_library *library)
 {
 	return quietly(dlopen(library->path, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE));

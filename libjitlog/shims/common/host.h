@@ -22,6 +22,9 @@ struct shim_library {
  */
 void *shim_next(const char *name, const void *caller);
 
+/* Tells whether shim_next() gives the same for every caller. */
+bool shim_is_global(const char *name);
+
 /* Returns a function of this library itself, or of one that it needs, or NULL. */
 void *shim_symbol(const struct shim_library *library, const char *name);
 

@@ -135,10 +135,16 @@ static void fork_while_busy(long count)
 	}
 }
 
-/* Makes digits of all letters, and later scribbles on the tables and frees them. */
+/* Makes digits of all letters and "!" the capital of "q". Later it wipes and frees the tables. */
 static void use_odd_tables(long count)
 {
-	enum { CLASS_DIGITS = 512 + 64, TYPES = 832, TYPE_DIGIT = 8, SIZE = 1088 };
+	enum {
+		OTHER_CASE = 256,
+		CLASS_DIGITS = 512 + 64,
+		TYPES = 832,
+		TYPE_DIGIT = 8,
+		SIZE = 1088
+	};
 	uint8_t *tables = (uint8_t *)pcre2_maketables(NULL);
 	pcre2_compile_context *context = pcre2_compile_context_create(NULL);
 
@@ -147,9 +153,10 @@ static void use_odd_tables(long count)
 		tables[CLASS_DIGITS + letter / 8] |= 1 << letter % 8;
 		tables[TYPES + letter] |= TYPE_DIGIT;
 	}
+	tables[OTHER_CASE + 'q'] = '!';
 	pcre2_set_character_tables(context, tables);
 
-	pcre2_code *code = jit(parse("^\\d+-\\D", context), PCRE2_JIT_COMPLETE);
+	pcre2_code *code = jit(parse("(?i)^\\d+-q", context), PCRE2_JIT_COMPLETE);
 
 	search(code, "abc1-!", 6, NULL);
 	jit(pcre2_code_copy_with_tables(code), PCRE2_JIT_COMPLETE);
@@ -228,7 +235,8 @@ static void release(void *memory, void *left)
 static void abort_in_compiler(long count)
 {
 	long left = LONG_MAX;
-	pcre2_general_context *memory = pcre2_general_context_create(allocate_a_few, release, &left);
+	pcre2_general_context *memory =
+		pcre2_general_context_create(allocate_a_few, release, &left);
 	pcre2_code *code = parse("(?:error|warning|fatal):", pcre2_compile_context_create(memory));
 
 	keep_half(count);
@@ -241,11 +249,16 @@ static const struct {
 	const char *name;
 	void (*run)(long count);
 } scenes[] = {
-	{ "patterns", print_patterns }, { "keep-half", keep_half },
-	{ "churn", churn },             { "threads", run_threads },
-	{ "fork", fork_while_busy },    { "tables", use_odd_tables },
-	{ "odd-calls", call_oddly },    { "fault", read_too_far },
-	{ "callout", abort_in_callout }, { "compiler", abort_in_compiler },
+	{ "patterns", print_patterns },
+	{ "keep-half", keep_half },
+	{ "churn", churn },
+	{ "threads", run_threads },
+	{ "fork", fork_while_busy },
+	{ "tables", use_odd_tables },
+	{ "odd-calls", call_oddly },
+	{ "fault", read_too_far },
+	{ "callout", abort_in_callout },
+	{ "compiler", abort_in_compiler },
 };
 
 int main(int argc, char **argv)
