@@ -7,6 +7,8 @@ REPLAYC_LIBS := -lcapstone -ljansson -lseccomp -ldl
 
 TOOLS += $(REPLAYC)
 INSTALL_TOOLS += install-replayc
+BENCHMARKS += replayc/bench/large-dumps.sh
+PACKAGES_bench += time
 PACKAGES_tools += libcapstone-dev libjansson-dev libseccomp-dev
 
 $(REPLAYC): LIBS = $(REPLAYC_LIBS) $(LIBCORE_LIBS) $(LIBJITLOG_LIBS)

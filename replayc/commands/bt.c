@@ -26,13 +26,12 @@ static int trace_threads(struct dump *dump)
 {
 	if (!core_thread_count(dump->core))
 		return STATUS_TROUBLE;
-	struct tracer tracer = { .dump = dump };
 	const struct core_thread *thread;
 	bool json = dump->options->json;
 	if (json)
 		begin_json_list(dump_json(dump->path), "threads");
 	for (size_t i = 0; (thread = core_thread(dump->core, i)); i++) {
-		struct backtrace backtrace = trace_thread(&tracer, thread);
+		struct backtrace backtrace = trace_thread(dump, thread);
 		if (json) {
 			json_t *object = allocated(json_object());
 			backtrace_in_json(&backtrace, object);
@@ -44,7 +43,6 @@ static int trace_threads(struct dump *dump)
 	}
 	if (json)
 		end_json_list();
-	free_tracer(&tracer);
 	return STATUS_SAME;
 }
 

@@ -8,6 +8,7 @@
 #include "replayc/dump/compilation.h"
 #include "replayc/dump/selector.h"
 #include "replayc/dump/stack.h"
+#include "replayc/render/files.h"
 #include "replayc/render/inputs.h"
 #include "replayc/render/listing.h"
 #include "replayc/render/notes.h"
@@ -21,6 +22,7 @@ struct replay {
 	struct task task;
 	struct listing replayed, dumped;
 	struct pointer fault; /* in the code as it was emitted */
+	struct saved saved;
 };
 
 static bool can_serve(struct replay *replay)
@@ -37,6 +39,8 @@ static bool can_serve(struct replay *replay)
 		complain("%s has no options that --set could change", plugin->path);
 	else if (options->pass && !(plugin->capabilities & JITLOG_CAN_SHOW_PASSES))
 		complain("%s cannot show single passes; leave out --pass", plugin->path);
+	else if (options->save && !(plugin->capabilities & JITLOG_CAN_SAVE_FILES))
+		complain("%s offers no files; leave out --save", plugin->path);
 	else
 		return true;
 	return false;
@@ -166,10 +170,13 @@ static void print_replay(const struct replay *replay)
 			    replay->plugin->identity);
 	for (size_t i = 0; i < options->settings.count; i++)
 		print_field(i ? "" : "with", "%s", options->settings.items[i]);
-	if (!options->pass)
+	for (size_t i = 0; i < replay->saved.count; i++)
+		print_field(i ? "" : "saved", "%s", replay->saved.paths[i]);
+	bool whole = !options->pass && !options->save;
+	if (whole)
 		print_inputs(replay->task.compilation);
 	print_notes(replay->task.transcript, options->pass);
-	if (!options->pass)
+	if (whole)
 		print_disassembly(replay);
 	print_verdict(replay);
 }
@@ -191,6 +198,9 @@ static void print_replay_json(const struct replay *replay)
 		set_flag(object, "relocated", !replay->plugin->direct);
 	if (task->outcome.counted)
 		set_number(object, "unused_inputs", task->outcome.unused_inputs);
+	json_t *saved = replay->saved.count ? add_array(object, "saved") : NULL;
+	for (size_t i = 0; i < replay->saved.count; i++)
+		json_array_append_new(saved, text_json(replay->saved.paths[i]));
 	outcome_in_json(&task->outcome, object);
 	print_json(object);
 }
@@ -222,14 +232,25 @@ static int report(struct replay *replay)
 		complain("the diagnostics are cut after %s; --pass shows a part",
 			 size_text(MAX_TRANSCRIPT_BYTES).text);
 	bool written = !options->emit || emit_code(replay);
+	if (options->save)
+		written &= save_files(replay->dump, replay->task.transcript, options->save,
+				      &replay->saved);
 	disassemble(replay);
 	if (options->json)
 		print_replay_json(replay);
 	else
 		print_replay(replay);
+	free_saved(&replay->saved);
 	free_listing(&replay->replayed);
 	free_listing(&replay->dumped);
 	return written ? verdicts[replay->task.outcome.verdict].status : STATUS_TROUBLE;
+}
+
+/* The text of all passes can run to megabytes, and those who save files are not after it. */
+static unsigned wants_of(const struct options *options)
+{
+	return JITLOG_WANT_MAP | (options->save ? JITLOG_WANT_FILES : 0) |
+	       (options->save && !options->pass ? 0 : JITLOG_WANT_TEXT);
 }
 
 static int replay_selected(struct dump *dump)
@@ -237,7 +258,7 @@ static int replay_selected(struct dump *dump)
 	const struct compilation *compilation = select_one(dump, operand(dump->options, 1));
 	struct replay replay = {
 		.dump = dump,
-		.task = { .compilation = compilation, .wants = JITLOG_WANT_TEXT | JITLOG_WANT_MAP },
+		.task = { .compilation = compilation, .wants = wants_of(dump->options) },
 	};
 	bool ran = compilation && can_serve(&replay) &&
 		   run_tasks(dump, compilation->anchor, &replay.task, 1);
@@ -258,7 +279,7 @@ const struct command replay_command = {
 	.description = "Runs the compiler again on one log, and prints its inputs, each pass and\n"
 		       "decision, the disassembly and the verdict. Without a selector it takes the\n"
 		       "compilation at fault.\n",
-	.options = { "emit", "pass", "set" },
+	.options = { "emit", "save", "pass", "set" },
 	.examples = {
 		{ "replay core | less", "Read how the code that crashed was made." },
 		{ "replay core String.hashCode --pass inline", "See one pass of one method." },

@@ -7,6 +7,7 @@
 #include "replayc/cli/command.h"
 #include "replayc/dump/compilation.h"
 #include "replayc/dump/diagnosis.h"
+#include "replayc/dump/replays.h"
 #include "replayc/render/calls.h"
 #include "replayc/render/listing.h"
 #include "replayc/render/process.h"
@@ -72,19 +73,14 @@ static bool reproduces(const struct diagnosis *diagnosis)
 	return diagnosis->replay && diagnosis->replay->outcome.verdict == VERDICT_CRASHED;
 }
 
-static const struct transcript *trusted_map(const struct diagnosis *diagnosis)
-{
-	const struct task *replay = diagnosis->replay;
-	return replay && verdicts[replay->outcome.verdict].reproduces ? replay->transcript : NULL;
-}
-
 /* What stands at a freed address is no longer the code, so the replay must show what it was. */
 static struct listing list_code(struct dump *dump, const struct diagnosis *diagnosis)
 {
-	const struct transcript *map = trusted_map(diagnosis);
+	const struct transcript *map = trusted_map(dump, diagnosis->compilation);
 	if (diagnosis->offset == NO_OFFSET)
 		return (struct listing){ 0 };
-	if (map && diagnosis->replay->outcome.verdict == VERDICT_MATCH_DIGEST)
+	if (map &&
+	    kept_replay(dump, diagnosis->compilation)->outcome.verdict == VERDICT_MATCH_DIGEST)
 		return list_replayed_code(dump, diagnosis->compilation, map);
 	if (diagnosis->compilation->state == JITLOG_FREED)
 		return (struct listing){ 0 };

@@ -234,7 +234,7 @@ static int verify_dump(const struct options *options, size_t number, FILE *junit
 	else
 		verification.trouble = copy_string(first_complaint());
 
-	bool has_results = verification.count || !verification.trouble;
+	bool has_results = verification.dump && (verification.count || !verification.trouble);
 	int status = has_results ? tally(&verification) : STATUS_TROUBLE;
 	if (!has_results)
 		report_failed_dump(path, options);

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "replayc/dump/compilation.h"
+#include "replayc/dump/replays.h"
 #include "replayc/render/process.h"
 
 #define MAX_NATIVE_INLINING 64
@@ -14,12 +14,6 @@
 
 /* An interpreter frame further below a native one than this is on another stack. */
 #define STACK_GAP (UINT64_C(1) << 20)
-
-struct traced {
-	struct task task;
-	bool ran;
-	char *name;
-};
 
 /* A machine frame, or an interpreter frame that lives in it. */
 struct step {
@@ -31,30 +25,6 @@ struct steps {
 	struct step *items;
 	size_t count;
 };
-
-static const struct traced *trace_compilation(struct tracer *tracer,
-					      const struct compilation *compilation)
-{
-	struct dump *dump = tracer->dump;
-	if (!tracer->replays)
-		tracer->replays = allocate(dump->count, sizeof(*tracer->replays));
-	struct traced **slot = &tracer->replays[compilation - dump->compilations];
-	if (!*slot) {
-		struct name name;
-		struct traced *traced = *slot = allocate(1, sizeof(*traced));
-		traced->name = copy_string(name_of(compilation, &name));
-		traced->task =
-			(struct task){ .compilation = compilation, .wants = JITLOG_WANT_MAP };
-		traced->ran = run_tasks(dump, compilation->anchor, &traced->task, 1);
-	}
-	return *slot;
-}
-
-const struct task *traced_replay(struct tracer *tracer, const struct compilation *compilation)
-{
-	const struct traced *traced = trace_compilation(tracer, compilation);
-	return traced->ran ? &traced->task : NULL;
-}
 
 static void ask_interpreters(struct dump *dump, struct backtrace *backtrace)
 {
@@ -147,52 +117,53 @@ static void add_calls(struct backtrace *backtrace, struct call call, const struc
 	}
 }
 
-static void warn_of_binary(struct tracer *tracer, const struct core_module *module)
+static void warn_of_binary(struct dump *dump, const struct core_module *module)
 {
-	for (size_t i = 0; i < tracer->warned_count; i++)
-		if (tracer->warned[i] == module)
+	for (size_t i = 0; i < dump->warned_count; i++)
+		if (dump->warned[i] == module)
 			return;
-	*APPEND(tracer->warned, tracer->warned_count) = module;
-	char *problem = binary_problem(tracer->dump, module);
+	*APPEND(dump->warned, dump->warned_count) = module;
+	char *problem = binary_problem(dump, module);
 	if (problem)
-		complain_of(tracer->dump, "%s", problem);
+		complain_of(dump, "%s", problem);
 	free(problem);
 }
 
-static void add_native(struct tracer *tracer, struct backtrace *backtrace, struct call call,
+static void add_native(struct dump *dump, struct backtrace *backtrace, struct call call,
 		       uint64_t site)
 {
 	struct core_place found[MAX_NATIVE_INLINING];
 	struct place places[MAX_NATIVE_INLINING];
-	size_t depth = core_places(tracer->dump->core, site, found, LENGTH(found));
+	size_t depth = core_places(dump->core, site, found, LENGTH(found));
 	for (size_t i = 0; i < depth; i++)
 		places[i] = (struct place){ found[i].function ?: "", found[i].file ?: "", "",
 					    (int)found[i].line, -1 };
-	call.module = core_module_at(tracer->dump->core, site);
+	call.module = core_module_at(dump->core, site);
 	if (call.module) {
 		call.offset = call.pc - call.module->start;
-		warn_of_binary(tracer, call.module);
+		warn_of_binary(dump, call.module);
 	}
 	add_calls(backtrace, call, places, depth);
 }
 
-static void add_compiled(struct tracer *tracer, struct backtrace *backtrace, struct call call,
+static void add_compiled(struct dump *dump, struct backtrace *backtrace, struct call call,
 			 const struct frame *frame)
 {
 	call.kind = CALL_COMPILED;
-	call.compilation = &tracer->dump->compilations[frame->code->compilation];
-	call.offset = frame->code->offset + (frame->pc - frame->code->start);
-	const struct traced *traced = trace_compilation(tracer, call.compilation);
-	const struct mark *mark = NULL;
-	if (traced->ran && verdicts[traced->task.outcome.verdict].reproduces)
-		mark = mark_at(traced->task.transcript,
-			       call.offset - (frame->pc - frame_site(frame)));
+	call.compilation = &dump->compilations[frame->code->compilation];
+	call.offset = offset_in_code(frame->code, frame->pc);
+	const struct transcript *map = trusted_map(dump, call.compilation);
+	const struct mark *mark =
+		map ? mark_at(&map->map, offset_in_code(frame->code, frame_site(frame))) : NULL;
 	add_calls(backtrace, call, mark ? mark->position.places : NULL,
 		  mark ? mark->position.depth : 0);
-	backtrace->calls[backtrace->count - 1].place.function = traced->name;
+	/* A compilation may hold several functions, so its own name comes second to the map's. */
+	struct place *outermost = &backtrace->calls[backtrace->count - 1].place;
+	if (!*outermost->function)
+		outermost->function = kept_name(dump, call.compilation);
 }
 
-static void add_step(struct tracer *tracer, struct backtrace *backtrace, const struct step *step)
+static void add_step(struct dump *dump, struct backtrace *backtrace, const struct step *step)
 {
 	const struct frame *frame = step->frame;
 	const struct call call = {
@@ -205,25 +176,25 @@ static void add_step(struct tracer *tracer, struct backtrace *backtrace, const s
 		add_calls(backtrace, (struct call){ .kind = CALL_INTERPRETED, .pc = frame->pc },
 			  step->interpreted->position.places, step->interpreted->position.depth);
 	else if (frame->code)
-		add_compiled(tracer, backtrace, call, frame);
+		add_compiled(dump, backtrace, call, frame);
 	else
-		add_native(tracer, backtrace, call, frame_site(frame));
+		add_native(dump, backtrace, call, frame_site(frame));
 }
 
-static void add_steps(struct tracer *tracer, struct backtrace *backtrace, const struct stack *stack,
+static void add_steps(struct dump *dump, struct backtrace *backtrace, const struct stack *stack,
 		      const struct steps *steps)
 {
 	for (size_t i = 0; i < steps->count;) {
-		struct cycle cycle = tracer->dump->options->all_frames
+		struct cycle cycle = dump->options->all_frames
 					     ? (struct cycle){ 1, 0 }
 					     : find_cycle(steps->items + i, steps->count - i);
 		size_t first = backtrace->count;
 		for (size_t end = i + cycle.period; i < end; i++) {
-			add_step(tracer, backtrace, &steps->items[i]);
+			add_step(dump, backtrace, &steps->items[i]);
 			if (steps->items[i].frame < &stack->frames[stack->first_fault])
 				backtrace->first_fault = backtrace->count;
 		}
-		if (cycle.repeats) {
+		if (cycle.repeats && backtrace->count > first) {
 			struct call *last = &backtrace->calls[backtrace->count - 1];
 			last->period = backtrace->count - first;
 			last->folded = last->period * cycle.repeats;
@@ -232,13 +203,13 @@ static void add_steps(struct tracer *tracer, struct backtrace *backtrace, const 
 	}
 }
 
-struct backtrace trace_thread(struct tracer *tracer, const struct core_thread *thread)
+struct backtrace trace_thread(struct dump *dump, const struct core_thread *thread)
 {
 	struct backtrace backtrace = { .thread = thread };
-	struct stack stack = unwind_thread(tracer->dump, thread);
-	ask_interpreters(tracer->dump, &backtrace);
-	struct steps steps = merge(&stack, &backtrace, tracer->dump->anchor_count);
-	add_steps(tracer, &backtrace, &stack, &steps);
+	struct stack stack = unwind_thread(dump, thread);
+	ask_interpreters(dump, &backtrace);
+	struct steps steps = merge(&stack, &backtrace, dump->anchor_count);
+	add_steps(dump, &backtrace, &stack, &steps);
 	backtrace.lost = copy_string(stack.lost);
 	free(steps.items);
 	free_stack(&stack);
@@ -251,17 +222,4 @@ void free_backtrace(struct backtrace *backtrace)
 		clear_task(&backtrace->interpreted[i]);
 	free(backtrace->calls);
 	free(backtrace->lost);
-}
-
-void free_tracer(struct tracer *tracer)
-{
-	for (size_t i = 0; tracer->replays && i < tracer->dump->count; i++) {
-		if (tracer->replays[i]) {
-			clear_task(&tracer->replays[i]->task);
-			free(tracer->replays[i]->name);
-			free(tracer->replays[i]);
-		}
-	}
-	free(tracer->replays);
-	free(tracer->warned);
 }

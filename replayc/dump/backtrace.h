@@ -16,7 +16,7 @@ struct call {
 	enum call_kind kind;
 	uint64_t number; /* from 0, with the folded ones counted */
 	uint64_t pc;
-	struct place place; /* valid as long as the tracer and the backtrace; "" where unknown */
+	struct place place; /* valid as long as the dump and the backtrace; "" where unknown */
 	const struct core_module *module;      /* or NULL */
 	const struct compilation *compilation; /* or NULL */
 	uint64_t offset;                       /* of pc in either */
@@ -36,21 +36,9 @@ struct backtrace {
 	struct task interpreted[MAX_ANCHORS]; /* each runtime's frames */
 };
 
-/* Keeps the replays that backtraces need, so that each is made once. Start it with only a dump. */
-struct tracer {
-	struct dump *dump;
-	struct traced **replays; /* by the index of the compilation */
-	const struct core_module **warned;
-	size_t warned_count;
-};
-
 /* Warns of missing binaries and plug-ins, and does what it can without them. */
-struct backtrace trace_thread(struct tracer *tracer, const struct core_thread *thread);
-
-/* Returns a compilation's replay with its map, or NULL after a complaint. */
-const struct task *traced_replay(struct tracer *tracer, const struct compilation *compilation);
+struct backtrace trace_thread(struct dump *dump, const struct core_thread *thread);
 
 void free_backtrace(struct backtrace *backtrace);
-void free_tracer(struct tracer *tracer);
 
 #endif

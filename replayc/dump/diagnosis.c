@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "replayc/dump/compilation.h"
+#include "replayc/dump/replays.h"
 
 #define SIGNATURE_CALLS 3
 
@@ -30,7 +31,7 @@ static void blame(struct diagnosis *diagnosis, enum answer answer,
 	diagnosis->answer = answer;
 	diagnosis->compilation = compilation;
 	diagnosis->offset = offset;
-	diagnosis->replay = traced_replay(&diagnosis->tracer, compilation);
+	diagnosis->replay = kept_replay(diagnosis->dump, compilation);
 }
 
 /* Damage in a caller can crash a callee, so all compiled frames are suspects. */
@@ -42,7 +43,7 @@ static bool blame_damaged_code(struct diagnosis *diagnosis)
 		if (!call->compilation)
 			continue;
 		bool at_fault = call->pc == diagnosis->fault.pc;
-		const struct task *replay = traced_replay(&diagnosis->tracer, call->compilation);
+		const struct task *replay = kept_replay(diagnosis->dump, call->compilation);
 		if (at_fault && call->compilation->state == JITLOG_FREED)
 			blame(diagnosis, ANSWER_FREED_CODE, call->compilation, call->offset);
 		else if (replay && replay->outcome.verdict == VERDICT_CODE_CHANGED)
@@ -143,7 +144,7 @@ static char *sign(const struct diagnosis *diagnosis)
 	const struct mark *mark = NULL;
 	if (diagnosis->answer == ANSWER_COMPILED_CODE && diagnosis->replay &&
 	    verdicts[diagnosis->replay->outcome.verdict].reproduces)
-		mark = mark_at(diagnosis->replay->transcript, diagnosis->offset);
+		mark = mark_at(&diagnosis->replay->transcript->map, diagnosis->offset);
 	if (mark && mark->position.depth > 1)
 		append_string(&signature, " > %s", mark->position.places->function);
 	if (mark && mark->position.depth && mark->position.places->bytecode_index >= 0)
@@ -154,11 +155,11 @@ static char *sign(const struct diagnosis *diagnosis)
 void diagnose(struct dump *dump, struct diagnosis *diagnosis)
 {
 	*diagnosis = (struct diagnosis){
+		.dump = dump,
 		.fault = find_fault(dump),
-		.tracer = { .dump = dump },
 		.offset = NO_OFFSET,
 	};
-	diagnosis->backtrace = trace_thread(&diagnosis->tracer, diagnosis->fault.thread);
+	diagnosis->backtrace = trace_thread(dump, diagnosis->fault.thread);
 	find_answer(dump, diagnosis);
 	diagnosis->signature = sign(diagnosis);
 }
@@ -166,6 +167,5 @@ void diagnose(struct dump *dump, struct diagnosis *diagnosis)
 void free_diagnosis(struct diagnosis *diagnosis)
 {
 	free_backtrace(&diagnosis->backtrace);
-	free_tracer(&diagnosis->tracer);
 	free(diagnosis->signature);
 }

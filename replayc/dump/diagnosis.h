@@ -16,8 +16,8 @@ enum answer {
 
 struct diagnosis {
 	enum answer answer;
+	struct dump *dump;
 	struct fault fault;
-	struct tracer tracer;
 	struct backtrace backtrace;
 	const struct compilation *compilation; /* that the answer is about, or NULL */
 	uint64_t offset;                       /* of the instruction in its code, or NO_OFFSET */

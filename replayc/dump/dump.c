@@ -8,7 +8,7 @@
 
 #include "replayc/base/json.h"
 #include "replayc/base/status.h"
-#include "replayc/worker/crew.h"
+#include "replayc/dump/replays.h"
 
 void complain_of(const struct dump *dump, const char *format, ...)
 {
@@ -178,7 +178,9 @@ void close_dump(struct dump *dump)
 		dismiss_crew(dump->anchors[i].crew);
 		jitlog_reader_close(dump->anchors[i].reader);
 	}
+	free_kept_replays(dump);
 	core_close(dump->core);
+	free(dump->warned);
 	free(dump->compilations);
 	free(dump->live.items);
 	free(dump->freed.items);

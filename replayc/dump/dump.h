@@ -58,6 +58,10 @@ struct dump {
 	size_t count;
 	struct range_list live;  /* by address */
 	struct range_list freed; /* in the order of the compilations */
+
+	struct kept **kept;                /* replays, by the index of their compilation */
+	const struct core_module **warned; /* whose binaries the user has heard about */
+	size_t warned_count;
 };
 
 enum anchor_need {
@@ -97,6 +101,12 @@ const struct code_range *code_at(const struct dump *dump, uint64_t address);
 static inline bool range_holds(const struct code_range *range, uint64_t address)
 {
 	return address >= range->start && address - range->start < range->size;
+}
+
+/* Returns the offset, through all of a compilation's ranges, of an address in this one. */
+static inline uint64_t offset_in_code(const struct code_range *range, uint64_t address)
+{
+	return range->offset + (address - range->start);
 }
 
 #endif

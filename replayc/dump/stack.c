@@ -4,7 +4,7 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "replayc/worker/crew.h"
+#include "replayc/dump/replays.h"
 
 /* Freed code is searched one range at a time, so only near the top of a stack. */
 #define FREED_CODE_DEPTH 64
@@ -12,6 +12,7 @@
 struct walk {
 	struct dump *dump;
 	struct stack stack;
+	bool ends_at_compiled_code, has_met_compiled_code;
 };
 
 static const struct code_range *code_of_frame(const struct walk *walk, uint64_t site)
@@ -37,6 +38,20 @@ static enum core_step classify(void *context, uint64_t site)
 	}
 }
 
+static bool find_rule(void *context, uint64_t site, struct core_frame_rule *rule)
+{
+	struct walk *walk = context;
+	const struct code_range *code = code_of_frame(walk, site);
+	const struct transcript *map =
+		code ? trusted_map(walk->dump, &walk->dump->compilations[code->compilation]) : NULL;
+	const struct mark *mark = map ? mark_at(&map->rules, offset_in_code(code, site)) : NULL;
+	if (mark)
+		*rule = (struct core_frame_rule){ mark->rule.base_register, mark->rule.base_offset,
+						  mark->rule.return_address_offset,
+						  mark->rule.frame_pointer_offset };
+	return mark;
+}
+
 /* A handler that took no siginfo leaves no number, and is taken for a fault's if it ended badly. */
 static bool is_fault(const struct walk *walk, int signal)
 {
@@ -54,7 +69,8 @@ static bool add_frame(void *context, const struct core_frame *found)
 		stack->lost = format_string("it has more than %u frames", MAX_FRAMES);
 		return false;
 	}
-	if (stack->count && found->interrupted && is_fault(walk, found->signal.number)) {
+	if (stack->count && !walk->has_met_compiled_code && found->interrupted &&
+	    is_fault(walk, found->signal.number)) {
 		stack->first_fault = stack->count;
 		stack->signal = found->signal;
 	}
@@ -68,19 +84,25 @@ static bool add_frame(void *context, const struct core_frame *found)
 		.signal = found->interrupted ? found->signal.number : 0,
 	};
 	*APPEND(stack->frames, stack->count) = frame;
-	return true;
+	walk->has_met_compiled_code |= frame.code != NULL;
+	return !(frame.code && walk->ends_at_compiled_code);
+}
+
+static struct stack unwind(struct dump *dump, const struct core_thread *thread, bool whole)
+{
+	index_compilations(dump);
+	struct walk walk = { dump, { .signal = thread->signal }, .ends_at_compiled_code = !whole };
+	const struct core_unwind_options options = { classify, &walk, find_rule };
+	struct core_error error = { 0 };
+	if (!core_unwind(dump->core, thread, whole ? &options : NULL, add_frame, &walk, &error) &&
+	    !walk.stack.lost)
+		walk.stack.lost = copy_string(error.message);
+	return walk.stack;
 }
 
 struct stack unwind_thread(struct dump *dump, const struct core_thread *thread)
 {
-	index_compilations(dump);
-	struct walk walk = { dump, { .signal = thread->signal } };
-	const struct core_unwind_options options = { .classify = classify, .context = &walk };
-	struct core_error error = { 0 };
-	if (!core_unwind(dump->core, thread, &options, add_frame, &walk, &error) &&
-	    !walk.stack.lost)
-		walk.stack.lost = copy_string(error.message);
-	return walk.stack;
+	return unwind(dump, thread, true);
 }
 
 void free_stack(struct stack *stack)
@@ -103,7 +125,8 @@ struct fault find_fault(struct dump *dump)
 	struct fault fault = { .thread = core_thread(dump->core, 0) };
 	if (!fault.thread)
 		return fault;
-	struct stack stack = unwind_thread(dump, fault.thread);
+	/* Only the way out of compiled code takes a plug-in. */
+	struct stack stack = unwind(dump, fault.thread, false);
 	fault.signal = stack.signal;
 	fault.handled = stack.first_fault > 0;
 	fault.pc = stack.count ? stack.frames[stack.first_fault].pc : fault.thread->registers.pc;
@@ -112,7 +135,7 @@ struct fault find_fault(struct dump *dump)
 		const struct code_range *code = stack.frames[i].code;
 		if (code) {
 			fault.running = &dump->compilations[code->compilation];
-			fault.offset = code->offset + (frame_site(&stack.frames[i]) - code->start);
+			fault.offset = offset_in_code(code, frame_site(&stack.frames[i]));
 			fault.depth = i - stack.first_fault;
 		}
 	}

@@ -46,7 +46,7 @@ static char *name_target(const struct source *source, uint64_t target)
 	if (code)
 		return name_with_offset(
 			name_of(&source->dump->compilations[code->compilation], &name),
-			code->offset + target - code->start);
+			offset_in_code(code, target));
 	if (core_symbol_at(source->dump->core, target, &symbol))
 		return name_with_offset(symbol.name, target - symbol.address);
 	return NULL;
@@ -83,7 +83,7 @@ static void disassemble(const struct source *source, struct listing *listing)
 					decoded.target ? name_target(source, decoded.target) : NULL,
 			};
 			if (source->transcript)
-				line->mark = mark_at(source->transcript, line->offset);
+				line->mark = mark_at(&source->transcript->map, line->offset);
 			line->patchable = touches_patch_site(source, line);
 			offset += decoded.size;
 		}

@@ -7,7 +7,7 @@ UNRULY_COMMON := replayc/tests/unruly/compiler.c replayc/tests/unruly/unruly.h $
 UNRULY_CC = mkdir -p $(@D) && $(CC) $(BASE_FLAGS) -O2 -g -Wl,--build-id -o $@ $(filter %.c,$^)
 
 TEST_NEEDS += $(UNRULY) $(UNRULY_PLUGINS)
-BENCH_NEEDS += $(UNRULY) $(UNRULY_PLUGINS)
+BENCH_NEEDS += $(UNRULY) $(UNRULY_PLUGINS) $(BUILD)/testdata/coretool
 PACKAGES_test += libxml2-utils
 LINT_FLAGS_replayc/tests/unruly := -DJITLOG_REPLAY
 

@@ -109,6 +109,7 @@ selects() {
 @test "without a selector, show takes the compilation at fault" {
 	exits 0 show core --json
 	gives .name victim
+	[ -z "$stderr" ]
 	dump compiling plain first crashes second
 	exits 0 show compiling --json
 	gives '[.name, .state]' '["second","in-progress"]'

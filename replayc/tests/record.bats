@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # record: a core of any command, whatever the system's settings.
+# shellcheck disable=SC2154 # bats sets stderr.
 
 load replayc
 
@@ -29,6 +30,7 @@ setup() {
 }
 
 @test "the command keeps its options and its standard streams" {
+	# shellcheck disable=SC2016 # The inner shell expands it.
 	exits 0 record -o ended sh -c 'cat; echo "$1"' - --json <<<input
 	[ "$output" = $'input\n--json' ]
 }

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # replay: the diagnostic dump, and the choice of a plug-in.
+# shellcheck disable=SC2154 # bats sets stderr.
 
 load replayc
 
@@ -17,6 +18,7 @@ setup_file() {
 
 @test "the marked instruction is the one at gdb's pc, under its inlined source position" {
 	local pc
+	# shellcheck disable=SC2016 # gdb expands it.
 	pc=$(gdb -nx -batch -readnever -ex 'p/x $pc' -c core 2>&1 | sed -n 's/^$1 = //p')
 	replayc replay core | grep -B 1 '^=>' >marked
 	[[ $(<marked) == *'helper (routines.src:7) @1 load, inlined in victim (routines.src:104)'* ]]
@@ -54,6 +56,25 @@ setup_file() {
 	exits 0 replay core --pass emit
 	[ "$(grep '^==' <<<"$output")" = '== pass emit' ]
 	[[ $output == *'victim returns'* ]]
+}
+
+@test "--save writes the plug-in's files for their owner alone, also before a crash" {
+	dump compiling crashes subject.bin
+	exits 1 replay compiling --save saved
+	[[ $output == *'saved: '*' saved/subject.bin'* && ${lines[-1]} == 'verdict: crashed '* ]]
+	cmp saved/subject.bin <(head -c 100000 /dev/zero)
+	[ "$(stat -c %a saved saved/subject.bin | xargs)" = '700 600' ]
+	exits 0 replay core --save saved --json
+	gives .saved '["saved/victim"]'
+}
+
+@test "--save takes no name from the dump that leads out of the folder" {
+	dump sly plain ../escaped plain .hidden
+	for id in 1 2; do
+		exits 2 replay sly id:$id --save confined
+		[[ $stderr == *'no plain file name'* ]]
+	done
+	[[ ! -e escaped && -z $(ls -A confined) ]]
 }
 
 @test "a mismatch shows both disassemblies around the first difference" {
@@ -118,5 +139,6 @@ setup_file() {
 	exits 0 replay core --compiler "$bare"
 	refuses '*no options that --set could change' replay core --compiler "$bare" --set pad=on
 	refuses '*cannot show single passes*' replay core --compiler "$bare" --pass emit
+	refuses '*offers no files*' replay core --compiler "$bare" --save none
 	refuses '*cannot replay at other addresses' replay core --compiler "$bare" --relocate
 }

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # triage and bt, on real crashes.
+# shellcheck disable=SC2154 # bats sets stderr.
 
 load replayc
 
@@ -121,6 +122,15 @@ answers() {
 	exits 0 bt crash
 	[[ $output == *abort_in_handler*'<signal handler called>'*native_fault*'<== SIGSEGV'* ]]
 	[[ $output == *native_fault*'caller at routines.src:101'*'[compiled id:1+0x10]'*' main '* ]]
+}
+
+@test "bt follows the plug-in's frame rules where there is no frame pointer" {
+	dump crash calls-bare caller run-native
+	exits 0 bt crash --json
+	gives '.threads[0].frames[0:3] | map([.function, .guessed])' \
+		'[["native_fault",null],["caller",null],["enter",null]]'
+	REPLAYC_PATH='' exits 0 bt crash --json
+	gives '.threads[0].frames[2].guessed' true
 }
 
 @test "bt has the threads that gdb has, the crashed one first" {

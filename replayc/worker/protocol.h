@@ -59,7 +59,10 @@ enum event_kind {
 	EVENT_DECISION, /* what was decided */
 	EVENT_MAP,      /* offset */
 	EVENT_NAME,     /* address; its name */
+	EVENT_RULE,     /* offset; a struct jitlog_frame_rule */
 	EVENT_FRAME,    /* stack address */
+	EVENT_FILE,     /* size; its name */
+	EVENT_CONTENTS, /* more of that file */
 	EVENT_RANGE,    /* address and size of emitted code */
 	EVENT_CODE,     /* more of its bytes */
 	EVENT_COUNTS,   /* inputs that took defaults, those that did originally, unused ones */

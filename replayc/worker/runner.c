@@ -32,7 +32,7 @@ static void send_position(const struct jitlog_position *position)
 static void on_pass(void *context, const char *name)
 {
 	(void)context;
-	size_t length = strnlen(name ?: "", sizeof(board->pass) - 1);
+	size_t length = name ? strnlen(name, sizeof(board->pass) - 1) : 0;
 	*(char *)mempcpy(board->pass, name ?: "", length) = '\0';
 	if (present_job()->wants & JITLOG_WANT_TEXT)
 		send_string(EVENT_PASS, name, NULL);
@@ -70,11 +70,25 @@ static void on_name(void *context, uint64_t address, const char *name)
 	send_string(EVENT_NAME, name, NUMBERS(address));
 }
 
+static void on_frame_rule(void *context, uint64_t offset, const struct jitlog_frame_rule *rule)
+{
+	(void)context;
+	if (rule)
+		send_event(EVENT_RULE, rule, sizeof(*rule), NUMBERS(offset));
+}
+
 static void on_frame(void *context, uint64_t stack_address, const struct jitlog_position *position)
 {
 	(void)context;
 	send_position(position);
 	send_string(EVENT_FRAME, NULL, NUMBERS(stack_address));
+}
+
+static void on_file(void *context, const char *name, const void *bytes, size_t size)
+{
+	(void)context;
+	send_string(EVENT_FILE, name, NUMBERS(size));
+	send_pieces(EVENT_CONTENTS, bytes, size);
 }
 
 static struct jitlog_replayer *open_replayer(const struct worker *worker)
@@ -88,7 +102,9 @@ static struct jitlog_replayer *open_replayer(const struct worker *worker)
 		.decision = on_decision,
 		.map = on_map,
 		.name = on_name,
+		.frame_rule = on_frame_rule,
 		.frame = on_frame,
+		.file = on_file,
 	};
 	struct jitlog_error error;
 	struct jitlog_replayer *replayer =

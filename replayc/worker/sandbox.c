@@ -42,7 +42,7 @@ static struct sock_fprog program = { .filter = instructions };
 static int allow_on(scmp_filter_ctx filter, int call, int first_argument)
 {
 	return seccomp_rule_add(filter, SCMP_ACT_ALLOW, call, 1,
-				SCMP_A0_32(SCMP_CMP_EQ, (uint32_t)first_argument));
+				SCMP_A0(SCMP_CMP_MASKED_EQ, UINT32_MAX, first_argument));
 }
 
 /* Like libseccomp, returns 0 or a negated errno. */

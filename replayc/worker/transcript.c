@@ -43,25 +43,49 @@ static struct note *add_note(struct transcript *transcript, enum note_kind kind,
 	return note;
 }
 
+/* Adds to a growing buffer, and keeps a zero byte after its contents. */
+static void extend(char **buffer, size_t *size, size_t *capacity, const char *more, size_t count)
+{
+	if (*size + count >= *capacity) {
+		*capacity = 2 * (*size + count) + 1;
+		*buffer = allocated(realloc(*buffer, *capacity));
+	}
+	*(char *)mempcpy(*buffer + *size, more, count) = '\0';
+	*size += count;
+}
+
+static void add_contents(struct transcript *transcript, const char *bytes, size_t size)
+{
+	if (!transcript->file_count)
+		return;
+	struct handed_file *file = &transcript->files[transcript->file_count - 1];
+	extend(&file->bytes, &file->size, &file->capacity, bytes, size);
+}
+
 static void add_text(struct transcript *transcript, const char *text)
 {
-	size_t count = transcript->note_count, size = strlen(text);
+	size_t count = transcript->note_count;
 	struct note *note = count && transcript->notes[count - 1].kind == NOTE_SECTION
 				    ? &transcript->notes[count - 1]
 				    : add_note(transcript, NOTE_SECTION, NULL);
-	if (note->size + size >= note->capacity) {
-		note->capacity = 2 * (note->size + size) + 1;
-		note->text = allocated(realloc(note->text, note->capacity));
-	}
-	memcpy(note->text + note->size, text, size + 1);
-	note->size += size;
+	extend(&note->text, &note->size, &note->capacity, text, strlen(text));
 }
 
 static void add_mark(struct transcript *transcript, struct marks *marks, uint64_t at,
 		     const char *name)
 {
-	*APPEND(marks->items, marks->count) =
-		(struct mark){ at, take_position(transcript), copy_string(name) };
+	*APPEND(marks->items, marks->count) = (struct mark){ .at = at,
+							     .position = take_position(transcript),
+							     .name = copy_string(name) };
+}
+
+static void add_rule(struct marks *rules, const struct event *event, const char *bytes)
+{
+	if (event->size != sizeof(struct jitlog_frame_rule))
+		return;
+	struct mark *mark = APPEND(rules->items, rules->count);
+	mark->at = event->numbers[0];
+	memcpy(&mark->rule, bytes, sizeof(mark->rule));
 }
 
 static void record_diagnostic(struct transcript *transcript, const struct event *event,
@@ -89,8 +113,19 @@ static void record_diagnostic(struct transcript *transcript, const struct event 
 	case EVENT_NAME:
 		add_mark(transcript, &transcript->names, event->numbers[0], text);
 		break;
+	case EVENT_RULE:
+		add_rule(&transcript->rules, event, text);
+		break;
 	case EVENT_FRAME:
 		add_mark(transcript, &transcript->frames, event->numbers[0], NULL);
+		break;
+	case EVENT_FILE:
+		*APPEND(transcript->files, transcript->file_count) =
+			(struct handed_file){ .name = copy_string(text),
+					      .promised_size = event->numbers[0] };
+		break;
+	case EVENT_CONTENTS:
+		add_contents(transcript, text, event->size);
 		break;
 	default:
 		break;
@@ -131,6 +166,7 @@ static void sort_marks(struct marks *marks)
 void finish_transcript(struct transcript *transcript)
 {
 	sort_marks(&transcript->map);
+	sort_marks(&transcript->rules);
 	uint64_t left = transcript->code_size;
 	size_t whole = 0;
 	while (whole < transcript->range_count && transcript->ranges[whole].size <= left)
@@ -163,8 +199,14 @@ void clear_transcript(struct transcript *transcript)
 		free_position(&transcript->notes[i].position);
 	}
 	free(transcript->notes);
+	for (size_t i = 0; i < transcript->file_count; i++) {
+		free(transcript->files[i].name);
+		free(transcript->files[i].bytes);
+	}
+	free(transcript->files);
 	free_marks(&transcript->map);
 	free_marks(&transcript->names);
+	free_marks(&transcript->rules);
 	free_marks(&transcript->frames);
 	free_position(&transcript->pending);
 	free(transcript->ranges);
@@ -172,15 +214,15 @@ void clear_transcript(struct transcript *transcript)
 	*transcript = (struct transcript){ 0 };
 }
 
-const struct mark *mark_at(const struct transcript *transcript, uint64_t offset)
+const struct mark *mark_at(const struct marks *marks, uint64_t offset)
 {
-	size_t low = 0, high = transcript->map.count;
+	size_t low = 0, high = marks->count;
 	while (low < high) {
 		size_t middle = low + (high - low) / 2;
-		if (transcript->map.items[middle].at <= offset)
+		if (marks->items[middle].at <= offset)
 			low = middle + 1;
 		else
 			high = middle;
 	}
-	return low ? &transcript->map.items[low - 1] : NULL;
+	return low ? &marks->items[low - 1] : NULL;
 }

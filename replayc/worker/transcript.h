@@ -33,11 +33,12 @@ struct note {
 	struct position position;
 };
 
-/* A position at a code offset or a stack address, or the name of an address. */
+/* A position at a code offset or a stack address, the name of an address, or a frame rule. */
 struct mark {
 	uint64_t at;
 	struct position position;
 	char *name;
+	struct jitlog_frame_rule rule;
 };
 
 struct marks {
@@ -45,10 +46,19 @@ struct marks {
 	size_t count;
 };
 
+struct handed_file {
+	char *name;
+	char *bytes;
+	size_t size, capacity;
+	uint64_t promised_size;
+};
+
 struct transcript {
 	struct note *notes;
 	size_t note_count;
-	struct marks map, names, frames;
+	struct marks map, names, rules, frames;
+	struct handed_file *files;
+	size_t file_count;
 	struct jitlog_range *ranges; /* of the code; none if there is no code */
 	size_t range_count;
 	uint8_t *code;
@@ -56,19 +66,19 @@ struct transcript {
 
 	struct position pending;
 	uint64_t bytes;
-	bool cut; /* it grew too long, and the later notes and marks are left out */
+	bool cut; /* it grew too long, and the later notes, marks and files are left out */
 };
 
 /* Adds an event, whose text is terminated. Those that are not a transcript's are ignored. */
 void record_event(struct transcript *transcript, const struct event *event, const char *text);
 
-/* Puts the map in the order of offsets, and drops code that did not arrive whole. */
+/* Puts the map and the rules in the order of offsets, and drops code that did not arrive whole. */
 void finish_transcript(struct transcript *transcript);
 
 /* Frees the contents, and leaves it empty. */
 void clear_transcript(struct transcript *transcript);
 
-/* Returns the mark of the map that covers an offset, or NULL. */
-const struct mark *mark_at(const struct transcript *transcript, uint64_t offset);
+/* Returns the mark of the map or the rules that covers an offset, or NULL. */
+const struct mark *mark_at(const struct marks *marks, uint64_t offset);
 
 #endif

@@ -12,6 +12,7 @@
 
 #define FILE_NAME "routines.src"
 #define HELPER_LINE 7
+#define DWARF_RSP 7
 
 enum {
 	KIND_CONSTANT,
@@ -31,6 +32,8 @@ const struct jitlog_compiler unruly_compiler = {
 	sizeof(unruly_compiler), "unruly", UNRULY_BUILD, kinds, 2, recipes, 1, layout, 1,
 };
 
+static const struct routine *volatile nothing;
+
 static void put(struct product *product, const void *bytes, size_t size)
 {
 	memcpy(product->bytes + product->size, bytes, size);
@@ -48,6 +51,10 @@ static void put_action(struct jitlog *log, enum action action, const struct jitl
 		JITLOG_MAP(log, product->size, here);
 	} else if (action == ACTION_CALL) {
 		put(product, "\xff\xd6", 2); /* call rsi */
+	} else if (action == ACTION_CALL_BARE) {
+		JITLOG_FRAME_RULE(log, product->size,
+				  (&(struct jitlog_frame_rule){ DWARF_RSP, 16, -8, -16 }));
+		put(product, "\x31\xed\xff\xd6", 4); /* xor ebp, ebp; call rsi */
 	}
 }
 
@@ -73,11 +80,11 @@ static void put_routine(struct jitlog *log, const struct routine *routine, uint3
 static __attribute__((noinline)) uint32_t fold_constant(struct jitlog *log,
 							const struct routine *routine)
 {
-	const struct routine *volatile subject = routine;
-	if (JITLOG_FIXED_DATA(log, routine->vice) == VICE_CRASH)
-		subject = NULL;
+	const struct routine *subject = routine;
 	if (JITLOG_FIXED_DATA(log, routine->vice) == VICE_BYPASS)
 		return subject->line;
+	if (JITLOG_FIXED_DATA(log, routine->vice) == VICE_CRASH)
+		subject = nothing;
 	return JITLOG_FIXED_DATA(log, subject->line) +
 	       JITLOG_VARIABLE_DATA(log, KIND_CONSTANT, routine->constant);
 }

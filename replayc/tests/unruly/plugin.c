@@ -12,7 +12,7 @@
 #ifndef UNRULY_CAPABILITIES
 #define UNRULY_CAPABILITIES                                                                        \
 	(JITLOG_CAN_RELOCATE | JITLOG_CAN_SET_OPTIONS | JITLOG_CAN_SHOW_PASSES |                   \
-	 JITLOG_CAN_MAP_SOURCE)
+	 JITLOG_CAN_MAP_SOURCE | JITLOG_CAN_SAVE_FILES)
 #endif
 #ifndef UNRULY_NEEDS
 #define UNRULY_NEEDS 0
@@ -22,6 +22,7 @@
 
 static volatile bool forever = true;
 static uint8_t poison;
+static const char zeros[100000];
 
 static void eat_memory(void)
 {
@@ -85,6 +86,9 @@ static void compile(struct jitlog *log, const struct jitlog_request *request)
 		}
 		pads = strcmp(request->options[i].value, "on") == 0;
 	}
+	const struct routine *routine = request->subject;
+	JITLOG_FILE(log, JITLOG_FIXED_STRING(log, JITLOG_FIXED_DATA(log, routine->name)), zeros,
+		    sizeof(zeros));
 	compile_routine(log, request->root, request->subject, pads, &product);
 }
 

@@ -81,11 +81,11 @@ static void compile(struct routine *routine)
 
 static struct routine *new_routine(struct routine form, const char *name)
 {
-	struct routine *routine = malloc(sizeof(*routine));
-	if (!routine || !(form.name = strdup(name)))
+	runtime.newest = malloc(sizeof(form));
+	if (!runtime.newest || !(form.name = strdup(name)))
 		err(2, "cannot make a routine");
-	*routine = form;
-	return routine;
+	*runtime.newest = form;
+	return runtime.newest;
 }
 
 static void compile_many(const char *count)
@@ -130,7 +130,7 @@ static void patch_code(void)
 
 static __attribute__((noinline)) int native_fault(const volatile int *pointer)
 {
-	return *pointer + 1;
+	return *pointer + 1; /* NOLINT(clang-analyzer-core.NullDereference) */
 }
 
 static __attribute__((noinline)) void enter(void *function)
@@ -221,6 +221,7 @@ static const struct {
 	{ "plain", { .action = ACTION_RETURN } },
 	{ "loads", { .action = ACTION_LOAD } },
 	{ "calls", { .action = ACTION_CALL } },
+	{ "calls-bare", { .action = ACTION_CALL_BARE } },
 	{ "trusted", { .confidence = JITLOG_MAX_CONFIDENCE } },
 	{ "gives-up", { .vice = VICE_GIVE_UP } },
 	{ "crashes", { .vice = VICE_CRASH } },

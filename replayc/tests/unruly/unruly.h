@@ -9,8 +9,9 @@
 /* What a routine's code does. It is called with a pointer and a function. */
 enum action {
 	ACTION_RETURN,
-	ACTION_LOAD, /* from the pointer, in a helper that is inlined */
-	ACTION_CALL, /* the function, with the same arguments */
+	ACTION_LOAD,      /* from the pointer, in a helper that is inlined */
+	ACTION_CALL,      /* the function, with the same arguments */
+	ACTION_CALL_BARE, /* the same, having ruined the frame pointer */
 };
 
 /* What the compiler does on the way. */
@@ -54,6 +55,7 @@ struct interpreter_frame {
 struct runtime {
 	int tid;
 	const struct interpreter_frame *top; /* of that thread */
+	struct routine *newest;
 	uint8_t bias;
 	const uint8_t *first_code;
 };

@@ -1,0 +1,65 @@
+#!/bin/bash
+# Times info, bt and verify on dumps of 1 GB and 10 GB, and fails if replayc's memory passes 64 MB
+# or its time grows faster than the dump. SIZES gives other sizes, in MB. The dumps have no holes,
+# so the largest needs that much room in TMPDIR.
+set -euo pipefail
+
+MOST_KB=62500
+# Half as much again, and a tenth of a second, are allowed for the noise of a busy machine.
+SLACK_MS=100
+RUNS=5
+
+export PATH=$BUILD/bin:$BUILD/tests/replayc:$PATH
+export REPLAYC_PATH=$BUILD/tests/replayc/plugins
+unset DEBUGINFOD_URLS
+ulimit -c 0
+folder=$(mktemp -d)
+trap 'rm -rf "$folder"' EXIT
+cd "$folder"
+
+# make_dump MB: writes a core with that much heap and 10,000 compilations, and prints its anchor.
+make_dump() {
+	replayc record -o core -- unruly many 9999 heap $(($1 * 1000000 >> 20)) loads victim run \
+		>/dev/null 2>record.err || [ -s core ] || { cat record.err >&2 && return 1; }
+	replayc verify core --json | jq -e '.counts == { match: 10000 }' >/dev/null
+	replayc info core --json | jq -r '.anchors[0].address'
+}
+
+# measure ARGUMENT...: prints replayc's least milliseconds, and the peak KiB of its largest process.
+measure() {
+	local run start
+	for ((run = 0; run < RUNS; run++)); do
+		start=${EPOCHREALTIME//[!0-9]/}
+		command time -f %M -o peak replayc "$@" >/dev/null
+		echo $(((${EPOCHREALTIME//[!0-9]/} - start) / 1000)) "$(<peak)"
+	done | awk 'NR == 1 || $1 < time { time = $1 } $2 > peak { peak = $2 } END { print time, peak }'
+}
+
+declare -A first_ms
+status=0
+
+# report LABEL ARGUMENT...: prints a row, and compares it with that of the first size.
+report() {
+	local label=$1 ms peak verdict=ok
+	shift
+	read -r ms peak <<<"$(measure "$@")"
+	: "${first_ms[$label]:=$ms}" "${first_size:=$size}"
+	((peak <= MOST_KB)) || verdict='too much memory' status=1
+	((ms <= ${first_ms[$label]} * size * 3 / (first_size * 2) + SLACK_MS)) ||
+		verdict='worse than linear' status=1
+	printf '%8d MB  %-22s %7d ms %7d MB  %s\n' "$size" "$label" "$ms" $((peak * 1024 / 1000000)) \
+		"$verdict"
+}
+
+echo "replayc on large dumps: the best of $RUNS runs, and the peak resident memory"
+for size in ${SIZES:-1000 10000}; do
+	anchor=$(make_dump "$size")
+	for command in info bt verify; do
+		report $command $command core
+	done
+	# Without an anchor in a module's data, all of the dump is searched.
+	"$BUILD/testdata/coretool" flip core "$anchor"
+	report 'info, with no anchor' info core
+	rm core
+done
+exit $status
