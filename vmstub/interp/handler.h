@@ -42,7 +42,7 @@ handler null_pointer;
 
 /* A handler returns one of these. */
 #define GO(handler) (handler)(thread, frame, pc, sp, locals, constants)
-#define NEXT(length, pushed) (pc += (length), sp += (pushed), GO(handlers[*pc]))
+#define NEXT(length, pushed) (sp += (pushed), pc += (length), GO(handlers[*pc]))
 #define NEXT_UNLESS_FAILED(length, pushed) (failed(thread) ? GO(unwind) : NEXT(length, pushed))
 
 /* Comes before anything that may run Java code, block or throw. */

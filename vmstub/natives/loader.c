@@ -1,6 +1,7 @@
 /* The natives that find and define classes, and those of modules and native libraries. */
 #include <string.h>
 
+#include "vmstub/natives/members.h"
 #include "vmstub/natives/support.h"
 #include "vmstub/runtime/class_path.h"
 
@@ -95,13 +96,15 @@ NATIVE(define_for_lookup)
 	return mirror_of(class);
 }
 
+struct object *origin_url(struct thread *thread, const struct class *class)
+{
+	return call_static(thread, "jdk/internal/loader/URLClassPath", "toFileURL", "(Ljava/lang/String;)Ljava/net/URL;", new_string(thread, class->origin)).ref;
+}
+
 /* The runtime loads the class path's classes itself, so it asks for their domains when needed. */
 static struct object *domain_of_origin(struct thread *thread, const struct class *class)
 {
-	struct object *url = call_static(thread, "jdk/internal/loader/URLClassPath", "toFileURL",
-					 "(Ljava/lang/String;Z)Ljava/net/URL;",
-					 new_string(thread, class->origin), false)
-				     .ref;
+	struct object *url = origin_url(thread, class);
 	struct object *source =
 		construct(thread, "java/security/CodeSource",
 			  "(Ljava/net/URL;[Ljava/security/CodeSigner;)V", url, NULL);

@@ -18,6 +18,9 @@ void describe_method(struct thread *thread, struct object *member, struct method
 struct array *parameter_types(struct thread *thread, const struct class *class,
 			      const char *descriptor);
 
+/* Returns the URL of the directory or jar that a class of the class path came from. */
+struct object *origin_url(struct thread *thread, const struct class *class);
+
 static inline struct cursor class_attribute(const struct class *class, const char *name)
 {
 	return find_attribute(class->constants, class->attributes, name);

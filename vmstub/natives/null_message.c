@@ -251,6 +251,14 @@ static const char *local_name(const struct method *method, uint32_t bci, int loc
 		return declared;
 	if (local == 0 && is_intact && !(method->access & ACC_STATIC))
 		return "this";
+	int slot = !(method->access & ACC_STATIC), number = 1;
+
+	for_each_parameter(type, method->descriptor) {
+		if (slot == local && is_intact)
+			return text_printf("<parameter%d>", number);
+		slot += type_slots(*type);
+		number++;
+	}
 	return text_printf("<local%d>", local);
 }
 

@@ -8,6 +8,8 @@
 #include <locale.h>
 #include <pwd.h>
 #include <sched.h>
+#include <signal.h>
+#include <spawn.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -67,6 +69,31 @@ char *world_real_path(const char *path, int *error)
 		return text_printf("%s", resolved);
 	*error = errno;
 	return NULL;
+}
+
+int64_t world_spawn(const struct child *child)
+{
+	posix_spawn_file_actions_t actions;
+	posix_spawnattr_t attributes;
+	sigset_t ignored;
+	pid_t pid;
+
+	posix_spawn_file_actions_init(&actions);
+	for (int fd = 0; fd <= STDERR_FILENO; fd++)
+		posix_spawn_file_actions_adddup2(&actions, child->streams[fd], fd);
+	posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
+	if (child->directory)
+		posix_spawn_file_actions_addchdir_np(&actions, child->directory);
+	sigemptyset(&ignored);
+	sigaddset(&ignored, SIGPIPE);
+	posix_spawnattr_init(&attributes);
+	posix_spawnattr_setsigdefault(&attributes, &ignored);
+	posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF);
+	int error = posix_spawnp(&pid, child->arguments[0], &actions, &attributes, child->arguments, child->environment);
+
+	posix_spawnattr_destroy(&attributes);
+	posix_spawn_file_actions_destroy(&actions);
+	return error ? -error : pid;
 }
 
 static struct account find_group(const char *name, uint32_t id)

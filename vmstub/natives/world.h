@@ -25,6 +25,15 @@ char **world_environment(void);
 /* Returns the path without links and dots, or NULL with *error set. */
 char *world_real_path(const char *path, int *error);
 
+struct child {
+	char **arguments, **environment;
+	const char *directory; /* or NULL */
+	int streams[3];	       /* what become its standard streams */
+};
+
+/* Starts a program, which is searched for in PATH. Returns its pid, or errno negated. */
+int64_t world_spawn(const struct child *child);
+
 struct account {
 	const char *name, *home; /* name is NULL if there is no such account */
 	uint32_t id;

@@ -28,12 +28,12 @@ const struct constant *site_argument(const struct call_site *site, int index, en
 	return exists && site->arguments[index]->tag == tag ? site->arguments[index] : NULL;
 }
 
-void start_hidden_class(struct builder *builder, const struct class *host, const char *purpose)
+void start_hidden_class(struct builder *builder, const struct class *host, const char *purpose,
+			const struct constant *site)
 {
-	static uint32_t count;
-	uint32_t number = __atomic_add_fetch(&count, 1, __ATOMIC_RELAXED);
+	size_t index = ((uintptr_t)site - (uintptr_t)host->constants) / sizeof(*site);
 
-	builder_start(builder, symbol(text_printf("%s$$%s$%u", host->name, purpose, number)));
+	builder_start(builder, symbol(text_printf("%s$$%s$%zu", host->name, purpose, index < host->constant_count ? index : 0)));
 }
 
 struct class *define_hidden_class(struct thread *thread, struct builder *builder,
@@ -97,14 +97,14 @@ static bool make_only_instance(struct thread *thread, struct class *class)
 struct method *link_call_site(struct thread *thread, struct class *host,
 			      const struct constant *constant)
 {
-	struct call_site site = { .host = host, constant->name, constant->descriptor };
+	struct call_site site = { .host = host, constant, constant->name, constant->descriptor };
 	const struct constant *method = read_bootstrap(&site, constant->bits);
 	const struct bootstrap *bootstrap = find_bootstrap(method);
 	size_t size;
 
 	if (method && !bootstrap)
 		return link_through_java(thread, &site, method);
-	start_hidden_class(&site.builder, host, bootstrap ? bootstrap->purpose : "");
+	start_hidden_class(&site.builder, host, bootstrap ? bootstrap->purpose : "", constant);
 	if (!bootstrap || !bootstrap->generate(&site)) {
 		free(builder_finish(&site.builder, "java/lang/Object", &size));
 		throw_new(thread, "java/lang/BootstrapMethodError",

@@ -25,6 +25,7 @@ struct object *link_handle_constant(struct thread *thread, struct class *host,
 
 struct call_site {
 	struct class *host;
+	const struct constant *constant;
 	const char *name, *descriptor;
 	const struct constant **arguments; /* the bootstrap method's static ones */
 	int argument_count;
@@ -44,8 +45,9 @@ struct method *link_through_java(struct thread *thread, const struct call_site *
 const struct constant *site_argument(const struct call_site *site, int index,
 				     enum constant_tag tag);
 
-/* Starts a hidden class that is named after host and its purpose. */
-void start_hidden_class(struct builder *builder, const struct class *host, const char *purpose);
+/* Starts a hidden class, named after host, its purpose and the index of site if that is host's. */
+void start_hidden_class(struct builder *builder, const struct class *host, const char *purpose,
+			const struct constant *site);
 
 /* Finishes the builder, and defines and initialises its class. */
 struct class *define_hidden_class(struct thread *thread, struct builder *builder,

@@ -31,13 +31,22 @@ struct path_entry {
 /* Modules in plain Java that libraries lean on. Each is opened when first asked for. */
 static struct extra_module {
 	const char *name;
-	const char *prefixes[4];
+	const char *prefixes[8];
 	struct zip *jmod;
 } extra_modules[] = {
+	{ .name = "java.compiler", { "javax/annotation/processing/", "javax/lang/", "javax/tools/" } },
+	{ .name = "java.desktop", { "java/beans/", "com/sun/beans/" } },
 	{ .name = "java.logging",
 	  { "java/util/logging/", "sun/util/logging/", "sun/net/www/protocol/http/logging/" } },
 	{ .name = "java.sql", { "java/sql/", "javax/sql/" } },
+	{ .name = "java.xml",
+	  { "javax/xml/", "org/w3c/dom/", "org/xml/sax/", "com/sun/org/apache/", "com/sun/xml/internal/", "com/sun/java_cup/", "jdk/xml/" } },
+	{ .name = "jdk.charsets", { "sun/nio/cs/ext/" } },
+	{ .name = "jdk.crypto.ec", { "sun/security/ec/" } },
+	{ .name = "jdk.localedata", { "sun/text/resources/", "sun/util/resources/" } },
+	{ .name = "jdk.random", { "jdk/random/" } },
 	{ .name = "jdk.unsupported", { "sun/misc/", "sun/reflect/Refl", "com/sun/nio/file/" } },
+	{ .name = "jdk.zipfs", { "jdk/nio/zipfs/" } },
 };
 
 static const char *jdk_home;
@@ -268,6 +277,15 @@ uint8_t *class_path_read(const char *name, size_t *size, const char **origin)
 		}
 	}
 	return NULL;
+}
+
+bool is_jar_on_class_path(const char *origin)
+{
+	const struct path_entry *entry = first_entry;
+
+	while (entry && entry->path != origin)
+		entry = entry->next;
+	return entry && entry->jar;
 }
 
 struct listing {

@@ -23,6 +23,8 @@ uint8_t *class_path_read(const char *name, size_t *size, const char **origin);
 /* Returns the name of the JDK's module that has the file, or NULL. */
 const char *class_path_module_of(const char *name);
 
+bool is_jar_on_class_path(const char *origin);
+
 /* Returns the value of a main attribute of the manifest of a jar, to be freed, or NULL. */
 char *jar_manifest_attribute(const char *path, const char *attribute);
 

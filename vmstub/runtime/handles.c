@@ -96,7 +96,7 @@ static void add_target(struct builder *builder, const char *descriptor)
 }
 
 /* Returns a method that calls the linker that java.base chose, with the appendix added. */
-static struct method *forward_to_linker(struct thread *thread, struct class *host,
+static struct method *forward_to_linker(struct thread *thread, struct class *host, const struct constant *site,
 					const char *descriptor, struct object *member,
 					const struct array *appendix)
 {
@@ -106,7 +106,7 @@ static struct method *forward_to_linker(struct thread *thread, struct class *hos
 		return NULL;
 	struct method *linker = member_method(member);
 
-	start_hidden_class(&builder, host, "Link");
+	start_hidden_class(&builder, host, "Link", site);
 	builder_add_field(&builder, ACC_STATIC | ACC_FINAL, "appendix", OBJECT);
 	put_parameters(&builder, descriptor);
 	put_member_op(&builder, OP_GETSTATIC, builder.name, "appendix", OBJECT);
@@ -155,7 +155,7 @@ struct method *link_through_java(struct thread *thread, const struct call_site *
 			    handle, string_of_symbol(thread, site->name),
 			    type_object(thread, host, site->descriptor), arguments, appendix);
 
-	return forward_to_linker(thread, host, site->descriptor, member.ref, appendix);
+	return forward_to_linker(thread, host, site->constant, site->descriptor, member.ref, appendix);
 }
 
 bool is_signature_polymorphic(const struct class *holder, const char *name)
@@ -183,7 +183,7 @@ static struct method *link_invoker(struct thread *thread, struct class *host,
 					string_of_symbol(thread, site->name),
 					type_object(thread, host, site->descriptor), appendix);
 
-	return forward_to_linker(thread, host, descriptor, member.ref, appendix);
+	return forward_to_linker(thread, host, site, descriptor, member.ref, appendix);
 }
 
 static const char *erased_type(const char *type)
@@ -219,7 +219,7 @@ struct method *link_polymorphic_call(struct thread *thread, struct class *host,
 
 	if (strcmp(site->name, "invoke") == 0 || strcmp(site->name, "invokeExact") == 0)
 		return link_invoker(thread, host, site, descriptor);
-	start_hidden_class(&builder, host, "Access");
+	start_hidden_class(&builder, host, "Access", site);
 	if (strcmp(site->class_name, VAR_HANDLE) == 0)
 		add_var_handle_access(&builder, site, descriptor);
 	else

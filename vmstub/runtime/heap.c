@@ -3,6 +3,7 @@
  *
  * The collector is told not to trace the referent of a weak or phantom reference. Referents are
  * cleared while the world is still stopped after marking, so Java code reads them like any field.
+ * A soft reference is traced, except in the last collection before an OutOfMemoryError.
  */
 #include "vmstub/runtime/heap.h"
 
@@ -35,6 +36,9 @@ static struct {
 	struct object *cleared;
 	uint32_t referent_offset, discovered_offset;
 	sem_t news;
+	const struct class *soft; /* SoftReference */
+	int soft_droppers; /* how many threads want soft references cleared */
+	bool are_soft_hidden;
 } references;
 
 static struct object **reference_at(struct object *object, uint32_t offset)
@@ -47,10 +51,20 @@ static bool is_marked(const struct object *object)
 	return GC_is_marked((const char *)object - header_growth);
 }
 
-static void clear_references(GC_EventType event)
+/* Hides the referents of soft references from the collector, or shows them again. */
+static void flip_soft_referents(void)
 {
-	if (event != GC_EVENT_MARK_END)
-		return;
+	references.are_soft_hidden = !references.are_soft_hidden;
+	for (struct object *next = GC_REVEAL_POINTER(references.all); next; next = *runtime_word(next)) {
+		struct object **referent = reference_at(next, references.referent_offset);
+
+		if (next->class->display[references.soft->depth] == references.soft)
+			*referent = (struct object *)GC_HIDE_POINTER(*referent);
+	}
+}
+
+static void clear_references(void)
+{
 	struct object *next = GC_REVEAL_POINTER(references.all), *kept = NULL;
 
 	while (next) {
@@ -73,6 +87,25 @@ static void clear_references(GC_EventType event)
 	if (references.cleared)
 		sem_post(&references.news);
 }
+
+static void follow_collection(GC_EventType event)
+{
+	if (event == GC_EVENT_MARK_START ? references.soft && references.soft_droppers
+					 : event == GC_EVENT_MARK_END && references.are_soft_hidden)
+		flip_soft_referents();
+	if (event == GC_EVENT_MARK_END)
+		clear_references();
+}
+
+static void drop_soft_references(void)
+{
+	__atomic_add_fetch(&references.soft_droppers, 1, __ATOMIC_SEQ_CST);
+	GC_gcollect_and_unmap();
+	__atomic_sub_fetch(&references.soft_droppers, 1, __ATOMIC_SEQ_CST);
+}
+
+/* Makes a call of the collector's, and makes it again without soft references if it fails. */
+#define INSISTING(call) ((call) ?: (drop_soft_references(), (call)))
 
 static void *remember_reference(void *reference)
 {
@@ -113,29 +146,31 @@ void heap_start(size_t limit, size_t growth)
 	GC_set_max_retries(1);
 	GC_set_free_space_divisor(2);
 	GC_set_min_bytes_allocd(BYTES_BETWEEN_COLLECTIONS);
-	GC_set_on_collection_event(clear_references);
+	GC_set_on_collection_event(follow_collection);
 }
 
-static bool is_weak_reference(const struct class *class)
+static bool is_reference(const struct class *class)
 {
-	if (class->super && class->super->weak_layout)
-		return true;
-	return class->loader == boot_loader &&
-	       (strcmp(class->name, "java/lang/ref/WeakReference") == 0 ||
-		strcmp(class->name, "java/lang/ref/PhantomReference") == 0);
+	const struct class *super = class->super;
+
+	return super && (super->weak_layout || (super->loader == boot_loader && strcmp(super->name, "java/lang/ref/Reference") == 0));
 }
 
-static GC_descr describe_weak_reference(const struct class *class)
+static GC_descr describe_reference(const struct class *class)
 {
 	size_t words = (header_growth + class->instance_size) / sizeof(void *);
 	GC_word *traced = must_have(calloc(words / GC_WORDSZ + 1, sizeof(*traced)));
+
+	if (strcmp(class->name, "java/lang/ref/SoftReference") == 0 && class->loader == boot_loader)
+		references.soft = class;
+	bool is_soft = references.soft && class->display[references.soft->depth] == references.soft;
 
 	references.referent_offset = base_field_offset(class, "referent");
 	references.discovered_offset = base_field_offset(class, "discovered");
 	for (size_t i = 0; i < words; i++) {
 		size_t offset = i * sizeof(void *) - header_growth;
 
-		if (offset != sizeof(struct object) && offset != references.referent_offset)
+		if (offset != sizeof(struct object) && (is_soft || offset != references.referent_offset))
 			GC_set_bit(traced, i);
 	}
 	GC_descr layout = GC_make_descriptor(traced, words);
@@ -148,8 +183,8 @@ void heap_prepare_class(struct class *class)
 {
 	size_t granules = (class->instance_size + GRANULE - 1) / GRANULE;
 
-	if (is_weak_reference(class))
-		class->weak_layout = describe_weak_reference(class);
+	if (is_reference(class))
+		class->weak_layout = describe_reference(class);
 	else if (!(class->access & ACC_ABSTRACT) && granules < SIZE_CLASSES && !header_growth)
 		class->size_class = granules;
 }
@@ -170,7 +205,7 @@ static struct object *make_object(struct thread *thread, char *memory, struct cl
 static struct object *pop_free_list(struct thread *thread, size_t granules, struct class *class)
 {
 	void **list = &thread->head.free_lists[granules];
-	void **first = *list ? *list : GC_malloc_many(granules * GRANULE);
+	void **first = *list ? *list : INSISTING(GC_malloc_many(granules * GRANULE));
 
 	if (first)
 		*list = *first;
@@ -188,9 +223,9 @@ struct object *new_instance(struct thread *thread, struct class *class)
 		return NULL;
 	}
 	if (!class->weak_layout)
-		return make_object(thread, GC_malloc(size), class);
+		return make_object(thread, INSISTING(GC_malloc(size)), class);
 	struct object *reference =
-		make_object(thread, GC_malloc_explicitly_typed(size, class->weak_layout), class);
+		make_object(thread, INSISTING(GC_malloc_explicitly_typed(size, class->weak_layout)), class);
 
 	return reference ? GC_call_with_alloc_lock(remember_reference, reference) : NULL;
 }
@@ -207,13 +242,13 @@ static struct object *allocate_array(struct thread *thread, struct class *class,
 	if (size > max_size)
 		return make_object(thread, NULL, class);
 	if (!is_reference_type(class->element_type)) {
-		char *memory = GC_malloc_atomic(size);
+		char *memory = INSISTING(GC_malloc_atomic(size));
 
 		return make_object(thread, memory ? memset(memory, 0, size) : NULL, class);
 	}
 	if (granules < SIZE_CLASSES && !header_growth)
 		return pop_free_list(thread, granules, class);
-	return make_object(thread, GC_malloc(size), class);
+	return make_object(thread, INSISTING(GC_malloc(size)), class);
 }
 
 static bool check_length(struct thread *thread, int32_t length)

@@ -103,5 +103,6 @@ bool initialize_class(struct thread *thread, struct class *class)
 		return state != CLASS_FAILED;
 	run_initializers(thread, class);
 	release(class, failed(thread) ? CLASS_FAILED : CLASS_INITIALIZED);
+	adaptive_class_initialized();
 	return !failed(thread);
 }
