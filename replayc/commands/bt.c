@@ -19,7 +19,7 @@ static void print_thread(const struct dump *dump, const struct backtrace *backtr
 		free(signal);
 	}
 	end_line();
-	print_calls(dump, backtrace, 0, SIZE_MAX);
+	print_calls(dump, backtrace);
 }
 
 static int trace_threads(struct dump *dump)

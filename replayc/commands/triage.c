@@ -13,7 +13,6 @@
 #include "replayc/render/process.h"
 
 #define CALLS_SHOWN 7
-#define CODE_CONTEXT 1
 #define DUMPS_SHOWN 5
 
 static const char *const answer_texts[] = {
@@ -128,8 +127,15 @@ static void print_blamed(struct dump *dump, const struct diagnosis *diagnosis)
 	struct listing listing = list_code(dump, diagnosis);
 	if (listing.count)
 		end_line();
-	print_listing(&listing, point_at_crash(diagnosis), CODE_CONTEXT);
+	print_listing(&listing, point_at_crash(diagnosis), GLANCE);
 	free_listing(&listing);
+}
+
+/* Compiled code may have passed on what made the callee crash. */
+static void print_caller(struct dump *dump, const struct fault *fault)
+{
+	print_field("called from", "%s %s, %zu frame%s up", label_of(dump, fault->running).text,
+		    kept_name(dump, fault->running), fault->depth, plural(fault->depth));
 }
 
 static void print_triage(struct dump *dump, const struct diagnosis *diagnosis, const char *next)
@@ -148,9 +154,11 @@ static void print_triage(struct dump *dump, const struct diagnosis *diagnosis, c
 	print_field("answer", "%s", answer_texts[diagnosis->answer]);
 	if (diagnosis->compilation)
 		print_blamed(dump, diagnosis);
+	else if (diagnosis->fault.running)
+		print_caller(dump, &diagnosis->fault);
 	end_line();
-	print_calls(dump, backtrace, backtrace->first_fault,
-		    diagnosis->compilation ? CALLS_SHOWN : 2 * CALLS_SHOWN);
+	print_telling_calls(dump, backtrace,
+			    diagnosis->compilation ? CALLS_SHOWN : 2 * CALLS_SHOWN);
 	end_line();
 	print_field("next", "%s", next);
 }
@@ -171,6 +179,8 @@ static void print_triage_json(struct dump *dump, const struct diagnosis *diagnos
 			  listing_json(&listing, point_at_crash(diagnosis), 0));
 		free_listing(&listing);
 	}
+	if (!diagnosis->compilation && diagnosis->fault.running)
+		identify_in_json(dump, diagnosis->fault.running, add_object(object, "called_from"));
 	if (diagnosis->replay)
 		outcome_in_json(&diagnosis->replay->outcome, object);
 	if (diagnosis->answer == ANSWER_COMPILER && diagnosis->replay)

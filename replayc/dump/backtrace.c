@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "replayc/dump/replays.h"
+#include "replayc/render/position.h"
 #include "replayc/render/process.h"
 
 #define MAX_NATIVE_INLINING 64
@@ -79,9 +80,7 @@ static bool same_step(const struct step *one, const struct step *other)
 		       one->frame->interrupted == other->frame->interrupted;
 	const struct position *left = &one->interpreted->position;
 	const struct position *right = &other->interpreted->position;
-	return left->depth && right->depth && left->places->line == right->places->line &&
-	       left->places->bytecode_index == right->places->bytecode_index &&
-	       strcmp(left->places->function, right->places->function) == 0;
+	return left->depth && right->depth && same_place(left->places, right->places);
 }
 
 /* So many steps, which then come so many more times. */

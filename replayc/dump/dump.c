@@ -107,7 +107,7 @@ static bool consider_anchor(void *context, uint64_t address)
 			    " reads up to version %u; use a newer replayc",
 			    error.format_version, JITLOG_FORMAT_VERSION);
 	else
-		complain_of(dump, "the anchor at %#lx is unreadable: %s", address, error.message);
+		complain_of(dump, "its logs cannot be read: %s", error.message);
 	dump->refused_anchors += !reader;
 	return true;
 }

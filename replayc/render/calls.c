@@ -16,12 +16,10 @@ char *call_text(const struct dump *dump, const struct call *call)
 	if (call->kind == CALL_SIGNAL)
 		return copy_string(TRAMPOLINE_NAME);
 	char *text = copy_string(*place->function ? place->function : "??");
-	if (*place->file)
-		append_string(&text, " at %s", place->file);
-	if (place->line > 0)
-		append_string(&text, *place->file ? ":%d" : " at line %d", place->line);
-	if (place->bytecode_index >= 0)
-		append_string(&text, " @%d", place->bytecode_index);
+	char *source = place_text(place);
+	if (*source)
+		append_string(&text, " at %s", source);
+	free(source);
 
 	if (call->inlined)
 		append_string(&text, " [inlined]");
@@ -36,6 +34,11 @@ char *call_text(const struct dump *dump, const struct call *call)
 	return text;
 }
 
+static bool is_managed(const struct call *call)
+{
+	return call->kind == CALL_COMPILED || call->kind == CALL_INTERPRETED;
+}
+
 static void print_call(const struct dump *dump, const struct call *call)
 {
 	char *text = call_text(dump, call);
@@ -44,8 +47,7 @@ static void print_call(const struct dump *dump, const struct call *call)
 		print("%18s ", "");
 	else
 		print("0x%016" PRIx64 " ", call->pc);
-	bool managed = call->kind == CALL_COMPILED || call->kind == CALL_INTERPRETED;
-	print_styled(managed ? STYLE_NOTABLE : STYLE_PLAIN, "%s", text);
+	print_styled(is_managed(call) ? STYLE_NOTABLE : STYLE_PLAIN, "%s", text);
 	if (call->guessed)
 		print_styled(STYLE_FAINT, " (guessed)");
 	if (call->signal && call->number && core_signal_name(call->signal))
@@ -59,16 +61,41 @@ static void print_call(const struct dump *dump, const struct call *call)
 	free(text);
 }
 
-void print_calls(const struct dump *dump, const struct backtrace *backtrace, size_t first,
-		 size_t count)
+static void print_loss(const struct backtrace *backtrace)
 {
-	size_t left = backtrace->count - first;
-	for (size_t i = 0; i < left && i < count; i++)
-		print_call(dump, &backtrace->calls[first + i]);
-	if (left > count)
-		print_line("       ... and more, which 'replayc bt' shows");
-	else if (backtrace->lost)
+	if (backtrace->lost)
 		print_line("       the stack is lost here: %s", backtrace->lost);
+}
+
+void print_calls(const struct dump *dump, const struct backtrace *backtrace)
+{
+	for (size_t i = 0; i < backtrace->count; i++)
+		print_call(dump, &backtrace->calls[i]);
+	print_loss(backtrace);
+}
+
+void print_telling_calls(const struct dump *dump, const struct backtrace *backtrace, size_t count)
+{
+	const struct call *calls = backtrace->calls + backtrace->first_fault;
+	size_t total = backtrace->count - backtrace->first_fault, managed = 0;
+	for (size_t i = 0; i < total; i++)
+		managed += is_managed(&calls[i]);
+	/* A crash in native code keeps half of the lines. */
+	size_t most_managed = total && is_managed(calls) ? count - 1 : count / 2;
+	managed = managed < most_managed ? managed : most_managed;
+	size_t native = count - managed, shown = 0;
+	for (size_t i = 0; i < total; i++) {
+		size_t *left = is_managed(&calls[i]) ? &managed : &native;
+		if (*left || total <= count) {
+			print_call(dump, &calls[i]);
+			*left -= *left > 0;
+			shown++;
+		}
+	}
+	if (shown < total)
+		print_line("       ... and others, which 'replayc bt' shows");
+	else
+		print_loss(backtrace);
 }
 
 static void call_in_json(const struct call *call, json_t *object)

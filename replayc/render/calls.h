@@ -4,9 +4,13 @@
 
 #include "replayc/dump/backtrace.h"
 
-/* Prints up to count calls from the first one, and says if there are more or the rest is lost. */
-void print_calls(const struct dump *dump, const struct backtrace *backtrace, size_t first,
-		 size_t count);
+void print_calls(const struct dump *dump, const struct backtrace *backtrace);
+
+/*
+ * Prints up to count calls from the one that faulted. Where not all fit, those of the JIT's
+ * language come before the native ones that run it.
+ */
+void print_telling_calls(const struct dump *dump, const struct backtrace *backtrace, size_t count);
 
 /* Adds tid and frames. */
 void backtrace_in_json(const struct backtrace *backtrace, json_t *object);

@@ -11,6 +11,7 @@
 
 #define BYTES_COLUMN 20
 #define TEXT_COLUMN 36
+#define COMMENT_MARGIN "   ; "
 
 /* Some code, and what is known about it. */
 struct source {
@@ -185,21 +186,42 @@ static void print_instruction(const struct listing *listing, const struct listin
 	free(comment);
 }
 
+static void print_source(const struct position *position, const struct position *before,
+			 bool names_functions)
+{
+	bool moved = names_functions && print_functions(COMMENT_MARGIN, position, before);
+	if (!position->depth) {
+		if (before && before->depth)
+			print_block(0, COMMENT_MARGIN "no source position");
+		return;
+	}
+	if (!moved && before && before->depth && same_place(position->places, before->places))
+		return;
+	char *place = place_text(position->places);
+	const char *bytecode = position->places->bytecode;
+	if (*place || *bytecode) {
+		print_styled(STYLE_FAINT, COMMENT_MARGIN "%*s%s%s%s",
+			     names_functions ? indent_of(position) : 0, "", place,
+			     *place && *bytecode ? " " : "", bytecode);
+		end_line();
+	}
+	free(place);
+}
+
 void print_listing(const struct listing *listing, struct pointer pointer, size_t context)
 {
 	struct excerpt excerpt = excerpt_around(listing, pointer.offset, context);
-	const struct mark *shown = NULL;
+	const struct position *shown = NULL;
 	for (size_t i = excerpt.first; i < excerpt.end; i++) {
 		const struct listing_line *line = &listing->lines[i];
-		if (line->mark && line->mark != shown && (shown || line->mark->position.depth)) {
-			char *position = position_text(&line->mark->position);
-			print_styled(STYLE_FAINT, "   ; %s",
-				     *position ? position : "no source position");
-			end_line();
-			free(position);
-			shown = line->mark;
+		bool marked = points_at(pointer, line);
+		/* The marked instruction is where readers start, so it has its whole position. */
+		if (line->mark) {
+			print_source(&line->mark->position, marked ? NULL : shown,
+				     context > GLANCE);
+			shown = &line->mark->position;
 		}
-		print_instruction(listing, line, points_at(pointer, line) ? pointer.remark : NULL);
+		print_instruction(listing, line, marked ? pointer.remark : NULL);
 	}
 }
 

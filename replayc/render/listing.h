@@ -36,6 +36,8 @@ struct pointer {
 	const char *remark;
 };
 
+/* Amounts of context. A glance leaves it to a backtrace to name the functions. */
+#define GLANCE 1
 #define WHOLE_LISTING (SIZE_MAX / 2)
 
 /* Prints the instruction pointed at, and up to context others on each side of it. */

@@ -14,22 +14,19 @@ static bool is_shown(const struct note *note, const char *pass, bool before)
 	return !pass || (note->kind == NOTE_PASS ? strcmp(note->title, pass) == 0 : before);
 }
 
-static void print_decision(const struct note *note)
+static void print_decision(const struct note *note, const struct note *before)
 {
-	char *position = position_text(&note->position);
-	print_styled(STYLE_NOTABLE, "  decision: %s", note->title);
-	if (*position)
-		print_styled(STYLE_FAINT, " [%s]", position);
+	const struct position *position = &note->position;
+	print_functions("  ", position, before ? &before->position : NULL);
+	char *place = position->depth ? place_text(position->places) : NULL;
+	print_styled(STYLE_NOTABLE, "  %*sdecision%s%s: %s", indent_of(position), "",
+		     place && *place ? " at " : "", place ?: "", note->title);
 	end_line();
-	free(position);
+	free(place);
 }
 
-static void print_note(const struct note *note)
+static void print_section(const struct note *note)
 {
-	if (note->kind == NOTE_DECISION) {
-		print_decision(note);
-		return;
-	}
 	if (note->kind == NOTE_PASS)
 		end_line();
 	if (note->title) {
@@ -47,9 +44,12 @@ void print_notes(const struct transcript *transcript, const char *pass)
 	if (!pass && transcript->note_count && transcript->notes[0].kind != NOTE_PASS)
 		end_line();
 	for (size_t i = 0; i < transcript->note_count; i++) {
-		shown = is_shown(&transcript->notes[i], pass, shown);
-		if (shown)
-			print_note(&transcript->notes[i]);
+		const struct note *note = &transcript->notes[i];
+		shown = is_shown(note, pass, shown);
+		if (shown && note->kind == NOTE_DECISION)
+			print_decision(note, i ? note - 1 : NULL);
+		else if (shown)
+			print_section(note);
 	}
 }
 

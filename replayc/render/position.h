@@ -6,8 +6,20 @@
 
 #include "replayc/worker/transcript.h"
 
-/* Returns such as "f (A.java:3) @7 iadd, inlined in g (A.java:9) @2". The caller frees it. */
-char *position_text(const struct position *position);
+/* Returns such as "A.java:3 @7", which may be empty. The caller frees it. */
+char *place_text(const struct place *place);
+
+bool same_place(const struct place *one, const struct place *other);
+
+/*
+ * Prints, as a tree, the functions in which a position lies, as far as they are not those of the
+ * position before it, which may be NULL. Returns whether that took any line.
+ */
+bool print_functions(const char *margin, const struct position *position,
+		     const struct position *before);
+
+/* Returns the column in that tree of the innermost function. */
+int indent_of(const struct position *position);
 
 /* Adds "position", an array of places with the innermost first, unless there is none. */
 void position_in_json(const struct position *position, json_t *object);

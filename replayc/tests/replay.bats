@@ -12,7 +12,7 @@ setup_file() {
 @test "replay prints inputs, passes, decisions and code in order, and the verdict last" {
 	exits 0 replay core
 	[[ $output == *'id:4 victim'*'== inputs'*'= 4000'*'== pass fold'*'== pass emit'* ]]
-	[[ $output == *'== pass emit'*'decision: inlined helper: it is small'*'push rbp'* ]]
+	[[ $output == *'== pass emit'*'decision at routines.src:104 @0: inlined helper: it is small'*'push rbp'* ]]
 	[[ ${lines[-1]} == 'verdict: match '* ]]
 }
 
@@ -20,8 +20,8 @@ setup_file() {
 	local pc
 	# shellcheck disable=SC2016 # gdb expands it.
 	pc=$(gdb -nx -batch -readnever -ex 'p/x $pc' -c core 2>&1 | sed -n 's/^$1 = //p')
-	replayc replay core | grep -B 1 '^=>' >marked
-	[[ $(<marked) == *'helper (routines.src:7) @1 load, inlined in victim (routines.src:104)'* ]]
+	replayc replay core | grep -B 3 '^=>' >marked
+	[[ $(<marked) == *'in victim'*'in helper, inlined at routines.src:104'*':7 @1 load'* ]]
 	[[ $(<marked) == *"=> $pc "*'mov eax, dword ptr [rdi]'*'<== faulting instruction' ]]
 }
 

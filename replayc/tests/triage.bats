@@ -51,6 +51,13 @@ answers() {
 	gives '[.frames[0].function, .next]' '["native_fault","replayc verify crash"]'
 }
 
+@test "a crash in native code that compiled code called names that caller" {
+	answers 0 unrelated calls caller run-native
+	gives .called_from.name caller
+	exits 0 triage crash
+	[[ $output == *'called from: id:3 caller, 1 frame up'* ]]
+}
+
 @test "a fault that was caught and ended in abort counts, and not the abort" {
 	answers 0 compiled-code catch loads victim run
 	gives '[.signal, .handled, .compilation.name]' '[11,true,"victim"]'
@@ -67,6 +74,7 @@ answers() {
 	exits 0 "it's a core"
 	[ "$(wc -l <<<"$output")" -le 24 ]
 	[[ $output == *'answer: '*'a crash in compiled code'* && ${lines[-1]} == next:* ]]
+	[ "$(grep -c 'interpreted' <<<"$output")" -eq 4 ]
 	run -0 bash -c "${lines[-1]#next:}"
 	[[ $output == *'faulting instruction'* ]]
 }

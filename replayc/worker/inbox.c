@@ -22,14 +22,23 @@ void fail_crew(struct crew *crew, const char *format, ...)
 static struct crash_site *name_crash_site(struct crew *crew, uint64_t offset, const char *pass)
 {
 	struct crash_site *site = allocate(1, sizeof(*site));
-	struct core_place place;
 	site->pass = *pass ? copy_string(pass) : NULL;
 	if (offset != NO_OFFSET && !crew->binary)
 		crew->binary = core_open_binary(crew->facts.path, NULL);
-	if (offset != NO_OFFSET && crew->binary && core_places(crew->binary, offset, &place, 1)) {
-		site->function = copy_string(place.function);
-		site->file = copy_string(place.file);
-		site->line = place.line;
+	if (offset == NO_OFFSET || !crew->binary)
+		return site;
+
+	struct core_place places[MAX_INLINING];
+	size_t count = core_places(crew->binary, offset, places, LENGTH(places)), first = 0;
+	/* The insides of the macros are no part of the compiler. */
+	for (size_t i = 0; i + 1 < count; i++)
+		if (places[i].function &&
+		    strncmp(places[i].function, "jitlog_", strlen("jitlog_")) == 0)
+			first = i + 1;
+	if (count) {
+		site->function = copy_string(places[first].function);
+		site->file = copy_string(places[first].file);
+		site->line = places[first].line;
 	}
 	return site;
 }
