@@ -9,7 +9,7 @@ SHIM_PLUGIN_SOURCES := $(addprefix $(SHIM_COMMON)/,library.c library.h build_id.
 SHIMS :=	# each shim's build.mk adds its shim-NAME.so and its plug-in
 
 # Recipes that compile all prerequisites in one step. FLAGS and LIBS are set per target.
-SHIM_CC = mkdir -p $(@D) && $(CC) $(BASE_FLAGS) $(FLAGS) $(CPPFLAGS) -O2 -g $(LDFLAGS) -shared \
+SHIM_CC = mkdir -p $(@D) && $(CC) $(BASE_FLAGS) $(FLAGS) $(CPPFLAGS) -O2 -g -fno-plt $(LDFLAGS) -shared \
 	-ffile-prefix-map=$(CURDIR)=. -Wl,--build-id,--no-undefined -o $@ $(filter %.c %.o,$^)
 LINK_SHIM = $(SHIM_CC) -DJITLOG_RECORD -fPIC -fvisibility=hidden -flto \
 	-Wno-stringop-overread -Wl,-z,now,-z,nodelete,--version-script=$(SHIM_COMMON)/exports.map \

@@ -21,7 +21,7 @@ write_script() {
 # grep_each PREFIX...: greps for each pattern, with @ in the prefix replaced by its number.
 # This runs in a shell of its own, since the traps of bats are slow.
 grep_each() {
-	host patterns 500 | bash -c 'while read -r pattern; do
+	host patterns 500 | bash -c 'while IFS= read -r pattern; do
 		number=$((number + 1))
 		"${@/@/$number}" grep -noP -e "$pattern" "$0" 2>/dev/null
 		echo "status $?"

@@ -5,12 +5,12 @@
 
 static const struct jitlog_kind kinds[INPUT_COUNT] = {
 	[INPUT_CMOV] = { "cpu-has-cmov", .value_type = JITLOG_BOOLEAN },
-	[INPUT_BODY] = { "compiled-pattern", 0, JITLOG_BYTES, { JITLOG_ADDRESS } },
-	[INPUT_START_BITMAP] = { "start-bitmap", 0, JITLOG_BYTES, { JITLOG_ADDRESS } },
-	[INPUT_TABLES_ADDRESS] = { "tables-pointer", 0, JITLOG_ADDRESS, { JITLOG_ADDRESS } },
-	[INPUT_TABLES] = { "tables", 0, JITLOG_BYTES, { JITLOG_ADDRESS } },
-	[INPUT_RESULT] = { "result-pointer", 0, JITLOG_ADDRESS, { JITLOG_ADDRESS } },
-	[INPUT_LONG_TEXT] = { "pattern-text", 0, JITLOG_STRING, { JITLOG_ADDRESS } },
+	[INPUT_BODY] = { "compiled-pattern", 0, JITLOG_BYTES, { JITLOG_ADDRESS }, NULL },
+	[INPUT_START_BITMAP] = { "start-bitmap", 0, JITLOG_BYTES, { JITLOG_ADDRESS }, NULL },
+	[INPUT_TABLES_ADDRESS] = { "tables-pointer", 0, JITLOG_ADDRESS, { JITLOG_ADDRESS }, NULL },
+	[INPUT_TABLES] = { "tables", 0, JITLOG_BYTES, { JITLOG_ADDRESS }, NULL },
+	[INPUT_RESULT] = { "result-pointer", 0, JITLOG_ADDRESS, { JITLOG_ADDRESS }, NULL },
+	[INPUT_LONG_TEXT] = { "pattern-text", 0, JITLOG_STRING, { JITLOG_ADDRESS }, NULL },
 };
 
 static const uint64_t layout[] = { sizeof(struct code), CODE_BODY, TABLES_SIZE };
