@@ -167,9 +167,13 @@ bool query_is_hot_call(const struct method *method, uint32_t bci)
 	return is_hot;
 }
 
-bool query_has_inlining_advice(void)
+int32_t query_advised_inlinings(void)
 {
-	return current_task.advice && followed.decides_inlining;
+	int32_t count = -1;
+
+	for (const struct advice_line *line = current_task.advice; line && followed.decides_inlining; line = next_inlining(line))
+		count++;
+	return count;
 }
 
 const struct method *query_advised_callee(uint32_t context)

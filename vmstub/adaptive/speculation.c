@@ -7,6 +7,7 @@ enum {
 	HANDLER_WEIGHT = 10,
 	MOST_DOUBLINGS = 20,
 	SAMPLES_TO_LEAVE = 3,
+	PATIENCE = 5, /* retirements of a method, after which its cold branches are compiled */
 };
 
 void adaptive_exception_caught(struct method *method)
@@ -24,8 +25,10 @@ static void retire(struct code *code, const char *reason)
 
 void adaptive_assumption_failed(struct code *code, struct method *method, enum trap trap)
 {
-	/* The next compilation sees a changed hierarchy by itself. */
-	if (trap != TRAP_HIERARCHY)
+	/* The next compilation sees a changed hierarchy or branch count by itself. */
+	bool is_seen = trap == TRAP_HIERARCHY || (trap == TRAP_COLD_PATH && record_of(code->method)->retirements < PATIENCE);
+
+	if (!is_seen)
 		__atomic_fetch_or(&method->traps, trap, __ATOMIC_RELAXED);
 	retire(code, "an assumption failed");
 }

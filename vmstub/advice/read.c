@@ -119,7 +119,7 @@ static bool read_field(struct reader *reader, const struct advice_field *field, 
 		return complain(reader, word, "PATH must be bytecode indexes, as in 4 or 4/12");
 	if (field->type == FIELD_ASSUMPTION && !trap_named(word))
 		return complain(reader, word,
-				"ASSUMPTION must be hoisted, receiver, value or no-catch");
+				"ASSUMPTION must be hoisted, receiver, value, branch or no-catch");
 	return true;
 }
 

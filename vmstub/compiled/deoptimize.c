@@ -93,9 +93,11 @@ struct outcome on_trap(struct thread *thread, struct link *link, const uint64_t 
 	if (!find_stop(link, registers, &stop))
 		__builtin_trap();
 	begin_exit(thread, &exit, link);
+	struct method *method = method_of_frame(&stop, frame_at_stop(&stop, 0));
+
 	if (stop.site->trap != TRAP_NONE)
-		adaptive_assumption_failed(stop.code,
-					   method_of_frame(&stop, frame_at_stop(&stop, 0)),
-					   stop.site->trap);
+		adaptive_assumption_failed(stop.code, method, stop.site->trap);
+	else if (method->handler_count)
+		adaptive_handler_missed(stop.code);
 	return leave_runtime(thread, &exit, NULL, deoptimize(thread, &exit, &stop));
 }

@@ -56,6 +56,7 @@ enum trap {
 	TRAP_VALUE = 4,
 	TRAP_HIERARCHY = 8,
 	TRAP_CATCH = 16, /* not a check: a handler has run, so handlers are worth compiling */
+	TRAP_COLD_PATH = 32,
 };
 
 enum summary {

@@ -43,6 +43,7 @@ static inline const char *name_of_trap(enum trap trap)
 	return trap == TRAP_HOISTED    ? "hoisted"
 	       : trap == TRAP_RECEIVER ? "receiver"
 	       : trap == TRAP_VALUE    ? "value"
+	       : trap == TRAP_COLD_PATH ? "branch"
 	       : trap == TRAP_CATCH    ? "no-catch"
 				       : "";
 }
@@ -50,7 +51,7 @@ static inline const char *name_of_trap(enum trap trap)
 /* Returns TRAP_NONE for any other word. */
 static inline enum trap trap_named(const char *word)
 {
-	for (unsigned trap = 1; *word && trap <= TRAP_CATCH; trap *= 2)
+	for (unsigned trap = 1; *word && trap <= TRAP_COLD_PATH; trap *= 2)
 		if (strcmp(word, name_of_trap(trap)) == 0)
 			return trap;
 	return TRAP_NONE;

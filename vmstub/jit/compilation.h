@@ -27,6 +27,8 @@ struct compilation {
 	bool is_multiprocessor;
 	bool uses_profiles;
 	bool follows_advice; /* on inlining */
+	bool keeps_all_paths;
+	uint32_t advised_inlinings;
 	bool has_handlers;   /* in any scope */
 
 	LIST(struct inlining) inlinings;

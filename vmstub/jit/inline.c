@@ -159,7 +159,7 @@ static void visit_call(struct inliner *in, struct node *call)
 		try_to_inline(in, call, advised, receiver);
 }
 
-void inline_calls(struct compilation *c)
+static void visit_calls(struct compilation *c)
 {
 	struct inliner in = { .c = c, .budget = c->options[OPTION_INLINE_BUDGET] };
 
@@ -167,4 +167,18 @@ void inline_calls(struct compilation *c)
 		collect_calls(&in, block);
 	for (unsigned i = 0; i < in.calls.count; i++)
 		visit_call(&in, in.calls.items[i]);
+}
+
+void inline_calls(struct compilation *c)
+{
+	visit_calls(c);
+	if (!c->follows_advice || c->inlinings.count >= c->advised_inlinings)
+		return;
+	JITLOG_DECISION(c->log, NULL, "parsed again with all paths: the advice lists %u calls, and %u were found",
+			c->advised_inlinings, c->inlinings.count);
+	c->keeps_all_paths = true;
+	c->inlinings.count = 0;
+	parse_root(c);
+	tidy_graph(c);
+	visit_calls(c);
 }

@@ -32,7 +32,7 @@ enum input_kind {
 	INPUT_ONLY_VALUE,
 	INPUT_IS_HOT_CALL,
 	INPUT_CLASS_EVENTS,
-	INPUT_HAS_INLINING_ADVICE,
+	INPUT_ADVISED_INLININGS,
 	INPUT_ADVISED_CALLEE,
 	INPUT_ADVISED_RECEIVER,
 	INPUT_KIND_COUNT
@@ -75,7 +75,8 @@ bool query_has_other_receivers(const struct method *method, uint32_t bci);
 int32_t query_only_value(const struct method *method, uint32_t bci);
 bool query_is_hot_call(const struct method *method, uint32_t bci);
 uint32_t query_class_events(void);
-bool query_has_inlining_advice(void);
+/* How many calls the advice wants inlined, or -1 if it leaves that to the compiler. */
+int32_t query_advised_inlinings(void);
 const struct method *query_advised_callee(uint32_t context);
 const struct class *query_advised_receiver(uint32_t context);
 /* Returns 0 if the cache is full. */
@@ -88,7 +89,8 @@ static inline void read_configuration(struct compilation *c)
 	c->is_multiprocessor = JITLOG_FIXED_CALL(c->log, INPUT_CPU_COUNT, query_cpu_count) != 1;
 	c->cpu_features = JITLOG_FIXED_CALL(c->log, INPUT_CPU_FEATURES, query_cpu_features);
 	c->entry_bci = ASK(c, ENTRY_BCI, query_entry_bci);
-	c->follows_advice = ASK(c, HAS_INLINING_ADVICE, query_has_inlining_advice);
+	c->advised_inlinings = ASK(c, ADVISED_INLININGS, query_advised_inlinings);
+	c->follows_advice = (int32_t)c->advised_inlinings >= 0;
 	/* It changes no code, but lets advice be written from a dump. */
 	c->result->class_events = ASK(c, CLASS_EVENTS, query_class_events);
 	c->uses_profiles =

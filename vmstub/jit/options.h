@@ -12,6 +12,7 @@
 	X(DEVIRTUALIZE, "devirtualize", 1)                                                         \
 	X(INTRINSICS, "intrinsics", 1)                                                             \
 	X(SPECIALIZE, "value-profiles", 1)                                                         \
+	X(SPECULATE, "cold-paths", 1) \
 	X(FOLD, "fold", 1)                                                                         \
 	X(VALUE_NUMBERING, "value-numbering", 1)                                                   \
 	X(NULL_CHECKS, "null-checks", 1)                                                           \

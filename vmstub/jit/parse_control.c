@@ -42,6 +42,28 @@ static unsigned taken_shares(struct parser *p, const struct flow_block *target)
 	return shares[bias];
 }
 
+/*
+ * A side that is not expected to run is left to the interpreter, behind a check. One that only
+ * throws is no guess, and so does not retire the code.
+ */
+static bool leave_out_cold_side(struct parser *p, const struct flow_block *cold, struct node *left,
+				enum condition hot_condition, struct node *right)
+{
+	struct compilation *c = p->c;
+	bool throws = only_throws(cold);
+
+	if (c->level == 0 || !c->options[OPTION_SPECULATE] || c->keeps_all_paths ||
+	    (throws ? compiles_handlers(p->flow) : p->flow->traps & TRAP_COLD_PATH) ||
+	    !gate_is_open_at(c, p->at.scope, p->at.bci))
+		return false;
+	struct node *check = insert_check(&p->at, constant(c, TYPE_INT, 0), left, hot_condition, right, state_before(p));
+
+	check->trap = throws ? TRAP_NONE : TRAP_COLD_PATH;
+	decide(c, check, "the path to @%u is left to the interpreter: %s", cold->first->bci,
+	       throws ? "it only throws" : "the profile has never seen it");
+	return true;
+}
+
 static void parse_branch(struct parser *p, unsigned op)
 {
 	bool has_two = op >= OP_IF_ICMPEQ && op <= OP_IF_ACMPNE;
@@ -51,14 +73,19 @@ static void parse_branch(struct parser *p, unsigned op)
 	const struct flow_block *target = p->flow->block_at[p->instruction->operand];
 	enum truth truth = evaluate(p->c, left, condition, right);
 
-	/* Folding here saves inlining into a side that cannot run. Advice may want just that. */
-	if (truth != IS_UNKNOWN && !p->c->follows_advice && p->c->options[OPTION_FOLD] &&
+	/* Folding here saves inlining into a side that cannot run. */
+	if (truth != IS_UNKNOWN && !p->c->keeps_all_paths && p->c->options[OPTION_FOLD] &&
 	    gate_is_open_at(p->c, p->at.scope, p->at.bci)) {
 		jump(p, truth ? target : p->flow_block + 1);
 		return;
 	}
 	unsigned taken = taken_shares(p, target);
 	uint32_t frequency = p->at.block->frequency;
+
+	if (taken % SHARES == 0 && leave_out_cold_side(p, taken ? p->flow_block + 1 : target, left, condition ^ !taken, right)) {
+		jump(p, taken ? target : p->flow_block + 1);
+		return;
+	}
 	struct block *other = fork_on(p, left, condition, right, share_of(frequency, taken),
 				      share_of(frequency, SHARES - taken));
 

@@ -23,6 +23,6 @@ void specialize_values(struct compilation *c)
 	for_each_block(block, c)
 		for_each_node(node, block)
 			if (c->uses_profiles && block->frequency && node->op == IR_CHECK &&
-			    node->type == TYPE_INT && node->condition == IF_NOT_EQUAL)
+			    node->type == TYPE_INT && node->condition == IF_NOT_EQUAL && !is_constant(node->inputs[0]))
 				specialize_divisor(c, node);
 }

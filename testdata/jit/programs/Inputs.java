@@ -102,13 +102,20 @@ public final class Inputs {
 		return callee(x, divisor) + 1;
 	}
 
-	/** Not inlined either. It is cold when summary() is compiled first, and hot the second time. */
+	/** Not inlined either. It is compiled between the two compilations of summary(). */
 	static int pure(int x) {
 		return x * 5;
 	}
 
 	static int summary(int x, int divisor) {
 		return sum + pure(x) + sum / divisor;
+	}
+
+	static volatile int shared;
+
+	static int machine(int x) {
+		shared = x;
+		return Integer.bitCount(x);
 	}
 
 	static void repeat(int turns, java.util.function.IntUnaryOperator subject) {
@@ -130,12 +137,14 @@ public final class Inputs {
 		repeat(5 * TURNS, i -> receiver(heavy));
 		repeat(TURNS, i -> value(i, 8));
 		repeat(TURNS, i -> value(i, i + 1));
-		repeat(TURNS, i -> branch(i) + value(i, 3));
+		repeat(TURNS, i -> branch(i));
+		repeat(TURNS, i -> branch(i - TURNS / 2));
 		repeat(TURNS, i -> callee(i, 8));
 		repeat(TURNS, i -> address(i, 8));
 		repeat(TURNS, i -> address(i, 5));
-		repeat(TURNS, Inputs::pure);
 		repeat(TURNS, i -> summary(i, 3));
+		repeat(TURNS, i -> summary(i, 4));
+		repeat(TURNS, Inputs::machine);
 		System.out.println(sum);
 	}
 }

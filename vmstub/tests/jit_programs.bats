@@ -1,0 +1,75 @@
+#!/usr/bin/env bats
+# The compiler on real programs, against java.
+
+load jit_helpers
+
+@test "the workloads print what java prints when the controller chooses what to compile" {
+	for program in $WORKLOADS; do
+		same_as_java --stats "$BATS_TEST_TMPDIR/$program.json" -- "$program" 2
+	done
+	jq -se 'map(.levels) | transpose | map(add) | all(. > 0)' "$BATS_TEST_TMPDIR"/*.json
+}
+
+@test "the workloads print what java prints when compiled early, and 99% of the methods compile" {
+	for program in $WORKLOADS; do
+		same_as_java --compile-threshold 10 --jit-option verify=on \
+			--stats "$BATS_TEST_TMPDIR/$program.json" -- "$program" 2
+	done
+	jq -se 'all(.compilations > 100 and .bailouts * 99 <= .compilations)' "$BATS_TEST_TMPDIR"/*.json
+}
+
+# bats test_tags=unsanitized
+@test "the corner cases and the library programs print what java prints when compiled" {
+	for program in $(programs_in corners) $(programs_in library); do
+		same_as_java --compile-threshold 1 -- "$program"
+		same_as_java --compile-threshold 20 -- "$program"
+	done
+}
+
+@test "a class that is loaded late undoes a devirtualisation in a running frame" {
+	cd "$BATS_TEST_TMPDIR"
+	vmstub --compile-threshold 50 --jit-option 'Inputs.main:compile=off' \
+		--jit-option 'Inputs.lambda*:inline=off' --jit-option 'Inputs.runningFrame:cold-paths=off' \
+		--controller-log log -cp "$PROGRAMS" Inputs >actual
+	grep 'Inputs.runningFrame.* lost its code.*a new class overrides' log
+	java -cp "$PROGRAMS" Inputs | diff - actual
+}
+
+@test "a method that is not compiled stays interpreted, for a named reason" {
+	cd "$BATS_TEST_TMPDIR"
+	vmstub --compile-threshold 100 --jit-option 'Orders.order:compile=off' --stats stats.json \
+		-cp "$PROGRAMS" Orders >actual
+	jq -e '.bailouts == 1 and .bailout_reasons == { excluded: 1 }' stats.json
+	java -cp "$PROGRAMS" Orders | diff - actual
+}
+
+@test "the injected range-check bug reads past the end of an array" {
+	run vmstub --compile-threshold 100 --jit-option Faults.main:compile=off \
+		--jit-option cold-paths=off --inject-fault range-check -cp "$PROGRAMS" Faults
+	[[ $output == *"read past the end" ]]
+	run vmstub --compile-threshold 100 -cp "$PROGRAMS" Faults
+	[[ $output == *caught ]]
+}
+
+@test "a bad compiler option is refused, with what is allowed" {
+	run vmstub --jit-option inlin=off -cp "$PROGRAMS" Orders
+	[[ $status == 1 && $output == *"no option 'inlin'; choose from inline,"* ]]
+	run vmstub --inject-fault nothing -cp "$PROGRAMS" Orders
+	[[ $status == 1 && $output == *"choose from none, null-check"* ]]
+	run vmstub --compile-threshold 0 -cp "$PROGRAMS" Orders
+	[[ $status == 1 && $output == *"expected a number from 1 up, not '0'"* ]]
+	VMSTUB_JIT_OPTIONS=inline run vmstub -cp "$PROGRAMS" Orders
+	[[ $status == 1 && $output == *"VMSTUB_JIT_OPTIONS: expected"* ]]
+	run vmstub --stats "$BATS_TEST_TMPDIR/no/such/file" -cp "$PROGRAMS" Orders
+	[[ $status == 1 && $output == *"cannot write the statistics"* ]]
+}
+
+@test "the manual names every option, compiler option and bug" {
+	manual=$(sed 's/\\-/-/g; s/Fl /-/g' "$ROOT/man/vmstub.1")
+	options=$(vmstub --help | grep -oE '^ +--[a-z-]+')
+	choices=$({ vmstub --jit-option x=1 || vmstub --inject-fault x; } 2>&1 | sed 's/.*choose from//; s/,//g')
+	for word in $options $choices; do
+		grep -qw -e "$word" <<<"$manual" || { echo "$word is not in the manual"; false; }
+	done
+	[ "$(wc -w <<<"$options $choices")" -gt 35 ]
+}
