@@ -25,7 +25,7 @@ static inline union slot call_method(struct thread *thread, struct method *metho
 /*
  * Runs frame, which is thread->head.top, from frame->bci, or from the handler there if an exception
  * is pending. At the end it unlocks frame->locked and pops the frame. Every member of the frame is
- * set, and its stack has room for method->max_stack slots.
+ * set, and its stack has room for method->max_stack + 1 slots.
  */
 union slot interpret_resume(struct thread *thread, struct frame *frame);
 

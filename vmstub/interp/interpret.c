@@ -1,5 +1,6 @@
 /* Enters and leaves interpreted and native frames, and carries exceptions to their handlers. */
 #include "vmstub/interp/handler.h"
+#include "vmstub/runtime/heap.h"
 #include "vmstub/runtime/monitor.h"
 #include "vmstub/runtime/text.h"
 
@@ -13,6 +14,9 @@ HANDLER(unwind)
 	if (target < 0)
 		return (union slot){ 0 };
 	adaptive_exception_caught(frame->method);
+	frame->stack_size = 0;
+	if (thread->ran_out_of_memory)
+		heap_forget_dead_frames(thread);
 	pc = frame->method->bytecode;
 	sp = frame->stack;
 	sp->ref = take_exception(thread);

@@ -1,28 +1,51 @@
 /* The natives of StrictMath, Float and Double. */
+#include <dlfcn.h>
 #include <math.h>
 
 #include "vmstub/natives/support.h"
+#include "vmstub/runtime/options.h"
 
-#define UNARY_FUNCTIONS(X)                                                                         \
-	X(sin)                                                                                     \
-	X(cos) X(tan) X(asin) X(acos) X(atan) X(log) X(log10) X(sqrt) X(sinh) X(cosh) X(tanh)      \
-		X(expm1) X(log1p)
+enum {
+	STRICT_FUNCTIONS = 14
+};
 
-#define DEFINE_UNARY(name)                                                                         \
-	NATIVE(math_##name)                                                                        \
-	{                                                                                          \
-		return real(name(args[0].d));                                                      \
-	}
-#define UNARY_ROW(name) METHOD(#name, math_##name),
+/* JNI's form, with an environment and a class that these functions do not look at. */
+typedef double strict_function(void *environment, void *class, double x, double y);
 
-UNARY_FUNCTIONS(DEFINE_UNARY)
-
-NATIVE(math_atan2)
+/*
+ * StrictMath is defined as the results of fdlibm, from which the C library's differ in the last
+ * bit. The JDK has fdlibm in a library, which is loaded only for programs that come here.
+ */
+static strict_function *find_strict_function(struct thread *thread, const char *name)
 {
-	return real(atan2(args[0].d, args[2].d));
+	void *needed = dlopen(text_printf("%s/lib/server/libjvm.so", vm_options.java_home), RTLD_LAZY);
+	void *library = needed ? dlopen(text_printf("%s/lib/libjava.so", vm_options.java_home), RTLD_LAZY) : NULL;
+	void *function = library ? dlsym(library, text_printf("Java_java_lang_StrictMath_%s", name)) : NULL;
+
+	if (!function)
+		throw_new(thread, "java/lang/UnsatisfiedLinkError", "StrictMath.%s: %s", name, dlerror());
+	return (strict_function *)function;
 }
 
-NATIVE(math_remainder)
+NATIVE(strict)
+{
+	static strict_function *functions[STRICT_FUNCTIONS];
+	const struct method *method = thread->head.top->method;
+	strict_function **function = &functions[method->variant];
+
+	if (!*function)
+		*function = find_strict_function(thread, method->name);
+	if (!*function)
+		return NOTHING;
+	return real((*function)(NULL, NULL, args[0].d, args[method->argument_slots - 2].d));
+}
+
+NATIVE(square_root)
+{
+	return real(sqrt(args[0].d));
+}
+
+NATIVE(ieee_remainder)
 {
 	return real(remainder(args[0].d, args[2].d));
 }
@@ -45,7 +68,21 @@ const struct native math_natives[] = {
 	METHOD("doubleToRawLongBits", same_long_bits),
 	METHOD("longBitsToDouble", same_long_bits),
 	IN_CLASS("java/lang/StrictMath"),
-	METHOD("atan2", math_atan2),
-	METHOD("IEEEremainder", math_remainder),
-	UNARY_FUNCTIONS(UNARY_ROW) END_OF_NATIVES,
+	METHOD("sqrt", square_root),
+	METHOD("IEEEremainder", ieee_remainder),
+	{ "sin", strict, 0 },
+	{ "cos", strict, 1 },
+	{ "tan", strict, 2 },
+	{ "asin", strict, 3 },
+	{ "acos", strict, 4 },
+	{ "atan", strict, 5 },
+	{ "atan2", strict, 6 },
+	{ "log", strict, 7 },
+	{ "log10", strict, 8 },
+	{ "sinh", strict, 9 },
+	{ "cosh", strict, 10 },
+	{ "tanh", strict, 11 },
+	{ "expm1", strict, 12 },
+	{ "log1p", strict, 13 },
+	END_OF_NATIVES,
 };

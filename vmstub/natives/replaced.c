@@ -152,8 +152,9 @@ NATIVE(find_services)
 {
 	struct object *list = construct(thread, "java/util/ArrayList", "()V");
 	const char *name = string_text(args[1].ref);
+	union slot boot = call_static(thread, "jdk/internal/loader/BootLoader", "getServicesCatalog", "()Ljdk/internal/module/ServicesCatalog;");
 
-	for (size_t i = 0; i < sizeof(services) / sizeof(*services); i++) {
+	for (size_t i = 0; args[0].ref == boot.ref && i < sizeof(services) / sizeof(*services); i++) {
 		if (strcmp(services[i].name, name) != 0)
 			continue;
 		for (const char *const *provider = services[i].providers; *provider; provider++)
@@ -170,10 +171,14 @@ NATIVE(collect_garbage)
 	return NOTHING;
 }
 
-NATIVE(math_exp)
-{
-	return real(exp(args[0].d));
-}
+#define MATH(name, function) NATIVE(math_##name) { return real((double)function(args[0].d)); }
+
+MATH(sin, sin)
+MATH(cos, cos)
+MATH(tan, tan)
+MATH(exp, exp)
+MATH(log, log)
+MATH(log10, log10l)
 
 NATIVE(math_pow)
 {
@@ -206,6 +211,8 @@ const struct native replaced_methods[] = {
 	METHOD("definePackage", define_boot_package),
 	/* What the JDK's native libraries would hold is built in. */
 	METHOD("loadLibrary", do_nothing),
+	IN_CLASS("jdk/internal/jimage/NativeImageBuffer"),
+	METHOD("<clinit>", do_nothing),
 	/* Each frame between the program and the collector could hold a stale pointer. */
 	IN_CLASS("java/lang/System"),
 	METHOD("gc", collect_garbage),
@@ -213,7 +220,12 @@ const struct native replaced_methods[] = {
 	METHOD("gc", collect_garbage),
 	/* As on HotSpot, these are faster and closer to the true value than StrictMath's. */
 	IN_CLASS("java/lang/Math"),
+	METHOD("sin", math_sin),
+	METHOD("cos", math_cos),
+	METHOD("tan", math_tan),
 	METHOD("exp", math_exp),
+	METHOD("log", math_log),
+	METHOD("log10", math_log10),
 	METHOD("pow", math_pow),
 	
 	END_OF_NATIVES,

@@ -141,6 +141,15 @@ const struct native system_natives[] = {
 	METHOD("findSignal", signal_number),
 	METHOD("handle", handle_signal),
 	METHOD("raise", raise_signal),
+	/* Addresses work as values. Looking one up, like all of the network, is missing. */
+	IN_CLASS("java/net/InetAddress"),
+	METHOD("init", do_nothing),
+	IN_CLASS("java/net/Inet4Address"),
+	METHOD("init", do_nothing),
+	IN_CLASS("java/net/Inet6Address"),
+	METHOD("init", do_nothing),
+	IN_CLASS("java/net/InetAddressImplFactory"),
+	METHOD("isIPv6Supported", return_false),
 	IN_CLASS("jdk/internal/perf/Perf"),
 	METHOD("createLong", new_counter),
 	/* There is no archive of classes. A seed of 0 leaves Set.of its random order. */

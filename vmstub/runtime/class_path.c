@@ -35,7 +35,7 @@ static struct extra_module {
 	struct zip *jmod;
 } extra_modules[] = {
 	{ .name = "java.compiler", { "javax/annotation/processing/", "javax/lang/", "javax/tools/" } },
-	{ .name = "java.desktop", { "java/beans/", "com/sun/beans/" } },
+	{ .name = "java.desktop", { "java/beans/", "com/sun/beans/", "javax/swing/SwingContainer" } },
 	{ .name = "java.logging",
 	  { "java/util/logging/", "sun/util/logging/", "sun/net/www/protocol/http/logging/" } },
 	{ .name = "java.sql", { "java/sql/", "javax/sql/" } },

@@ -110,7 +110,7 @@ void throw_out_of_memory(struct thread *thread)
 		thread->head.exception = spare_out_of_memory;
 		return;
 	}
-	thread->is_out_of_memory = true;
+	thread->is_out_of_memory = thread->ran_out_of_memory = true;
 	throw_new(thread, "java/lang/OutOfMemoryError", "Java heap space");
 	thread->is_out_of_memory = false;
 }

@@ -25,8 +25,12 @@ enum {
 	GRANULE = 16,
 	/* Small heaps are collected no more often than this, which costs memory and saves time. */
 	BYTES_BETWEEN_COLLECTIONS = 16 << 20,
+	WIPED_STACK = 32 << 10,
 	LONGEST_ARRAY = INT32_MAX - 2,
 };
+
+/* The linker's. */
+extern char data_start[], end[];
 
 static size_t max_size, header_growth;
 
@@ -139,7 +143,10 @@ void heap_start(size_t limit, size_t growth)
 	/* Pointers on a stack or in a register still count wherever in an object they point. */
 	GC_set_all_interior_pointers(0);
 	GC_set_dont_precollect(1);
+	/* Only the program's own data has roots. That of libraries has addresses that look like some. */
+	GC_set_no_dls(1);
 	GC_INIT();
+	GC_add_roots(data_start, end);
 	GC_register_displacement(growth);
 	GC_set_warn_proc(GC_ignore_warn_proc);
 	GC_set_max_heap_size(limit);
@@ -357,15 +364,22 @@ int32_t identity_hash(struct thread *thread, struct object *object)
 	return hash;
 }
 
-void heap_collect(struct thread *thread)
+__attribute__((noinline)) void heap_forget_dead_frames(struct thread *thread)
 {
-	/* What lies above the top of an operand stack would keep objects alive that look dead. */
+	char dead[WIPED_STACK];
+
+	explicit_bzero(dead, sizeof(dead));
 	for (struct frame *frame = thread->head.top; frame; frame = frame->caller) {
 		if (frame->kind != FRAME_INTERPRETED)
 			continue;
-		for (int i = frame->stack_size; i < frame->method->max_stack; i++)
+		for (int i = frame->stack_size; i <= frame->method->max_stack; i++)
 			frame->stack[i].bits = 0;
 	}
+}
+
+void heap_collect(struct thread *thread)
+{
+	heap_forget_dead_frames(thread);
 	GC_gcollect();
 }
 

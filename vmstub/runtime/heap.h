@@ -43,6 +43,12 @@ struct object *new_mirror(size_t size);
 
 int32_t identity_hash(struct thread *thread, struct object *object);
 
+/*
+ * Wipes the stack below the caller, and the top of each operand stack. The collector would take
+ * what was left there for pointers, and keep objects alive that the program has dropped.
+ */
+void heap_forget_dead_frames(struct thread *thread);
+
 /* Collects all garbage now. */
 void heap_collect(struct thread *thread);
 size_t heap_max_size(void);

@@ -20,6 +20,7 @@ struct thread {
 	bool has_permit;          /* for LockSupport.park */
 	bool is_daemon;
 	bool is_out_of_memory;              /* it is making an OutOfMemoryError */
+	bool ran_out_of_memory; /* ever */
 	const struct pending_load *loading; /* the classes whose supertypes it is loading */
 	pthread_mutex_t running; /* held by the thread, except while its frames stand still */
 	uint32_t inspectors;     /* how many threads wait for that, to walk its stack */

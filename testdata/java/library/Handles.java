@@ -36,7 +36,7 @@ public class Handles {
         Show.kind(() -> (int) count.get(object));
         Show.kind(() -> count.get("other"));
         Show.kind(() -> count.get());
-        Show.kind(() -> name.getAndSet(object, 7));
+        Show.kind(() -> name.getAndSet(object, (Object) 7));
         Show.kind(() -> element.get(shorts, 2));
         Show.kind(() -> LOOKUP.findVarHandle(Handles.class, "fixed", int.class).getAndSet(object, 1));
         Show.kind(() -> LOOKUP.findVarHandle(Handles.class, "absent", int.class));

@@ -57,6 +57,8 @@ public class Streams {
             new BigDecimal("10").divide(new BigDecimal("7"), 30, RoundingMode.HALF_EVEN),
             new Scanner("12 3.5 word").skip("12").nextDouble(), Math.sin(1), Math.log(10), Math.cbrt(2),
             Math.atan2(1, 2), Math.pow(2, 0.5), Math.exp(1), Math.hypot(3, 4), StrictMath.pow(3, 0.3));
+        Show.all(new SplittableRandom(1).doubles(500).map(x -> StrictMath.sin(9 * x) + Math.asin(x) + StrictMath.log(x))
+            .mapToLong(Double::doubleToLongBits).sum(), String.format(Locale.GERMANY, "%,.2f", 1234.5));
     }
 
     static void dates() {
