@@ -21,8 +21,9 @@ enum form {
 enum event {
 	EVENT_PLACE,
 	EVENT_PATCH_SITE,
-	EVENT_SIMILAR_PATCH_SITE,
-	EVENT_REASON
+	EVENT_USUAL_PATCH_SITE,
+	EVENT_ENTRY_PATCH_SITE,
+	EVENT_REASON,
 };
 
 enum {
@@ -32,7 +33,7 @@ enum {
 void jl_coder_start(struct coder *coder, const struct schema *schema, uint64_t *previous,
 		    uint64_t subject)
 {
-	*coder = (struct coder){ schema, previous, subject, subject, { subject, subject }, { 0 } };
+	*coder = (struct coder){ schema, previous, subject, subject, { subject, subject }, 0 };
 	memset(previous, 0, schema->column_count * sizeof(*previous));
 }
 
@@ -181,20 +182,25 @@ static uint8_t *put_event(uint8_t *out, enum event event)
 
 uint8_t *jl_put_patch_site(uint8_t *out, struct coder *coder, struct jitlog_range site)
 {
-	bool similar = site.size == coder->patch_site.size;
+	bool is_usual = site.size == coder->schema->notes[PATCH_COLUMN];
 
-	out = put_event(out, similar ? EVENT_SIMILAR_PATCH_SITE : EVENT_PATCH_SITE);
-	out = put_number(out, zigzag(site.start - coder->patch_site.start));
-	coder->patch_site = site;
-	return similar ? out : put_number(out, site.size);
+	if (is_usual && !site.start)
+		return put_event(out, EVENT_ENTRY_PATCH_SITE);
+	out = put_event(out, is_usual ? EVENT_USUAL_PATCH_SITE : EVENT_PATCH_SITE);
+	out = put_number(out, zigzag(site.start - coder->patch_offset));
+	coder->patch_offset = site.start;
+	return is_usual ? out : put_number(out, site.size);
 }
 
-static struct jitlog_range take_patch_site(struct cursor *in, struct coder *coder, bool similar)
+static struct jitlog_range take_patch_site(struct cursor *in, struct coder *coder, enum event event)
 {
-	coder->patch_site.start += unzigzag(take_number(in));
-	if (!similar)
-		coder->patch_site.size = take_number(in);
-	return coder->patch_site;
+	struct jitlog_range site = { 0, coder->schema->notes[PATCH_COLUMN] };
+
+	if (event != EVENT_ENTRY_PATCH_SITE)
+		site.start = coder->patch_offset += unzigzag(take_number(in));
+	if (event == EVENT_PATCH_SITE)
+		site.size = take_number(in);
+	return site;
 }
 
 uint8_t *jl_put_reason(uint8_t *out, struct span reason)
@@ -218,9 +224,9 @@ void jl_take_item(struct cursor *in, struct coder *coder, struct item *item)
 	} else if (event == EVENT_PLACE) {
 		item->type = ITEM_PLACE;
 		item->place = take_number(in);
-	} else if (event == EVENT_PATCH_SITE || event == EVENT_SIMILAR_PATCH_SITE) {
+	} else if (event < EVENT_REASON) {
 		item->type = ITEM_PATCH_SITE;
-		item->patch_site = take_patch_site(in, coder, event == EVENT_SIMILAR_PATCH_SITE);
+		item->patch_site = take_patch_site(in, coder, event);
 	} else {
 		item->type = event == EVENT_REASON ? ITEM_REASON : ITEM_UNKNOWN;
 		item->reason = take_sized(in);

@@ -17,7 +17,7 @@ struct coder {
 	uint64_t subject;
 	uint64_t first_argument;
 	uint64_t recent[2]; /* addresses */
-	struct jitlog_range patch_site;
+	uint64_t patch_offset;
 };
 
 enum item_type {

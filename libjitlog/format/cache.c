@@ -15,7 +15,7 @@ void jl_cache_start(struct cache *cache)
 	cache->entries = cache->first_entries;
 	cache->count = 0;
 	cache->capacity = CACHE_FIRST_ENTRIES;
-	cache->bits = CACHE_FIRST_BITS;
+	cache->shift = 64 - CACHE_FIRST_BITS;
 	memset(cache->first_index, 0, sizeof(cache->first_index));
 }
 
@@ -28,9 +28,10 @@ void jl_cache_free(struct cache *cache)
 bool jl_cache_grow(struct cache *cache)
 {
 	uint32_t capacity = cache->capacity << GROWTH_BITS;
-	size_t index_size = sizeof(uint32_t) * capacity * 2;
-	struct cached *entries =
-		cache->bits < MOST_BITS ? malloc(sizeof(*entries) * capacity + index_size) : NULL;
+	size_t index_size = sizeof(uint32_t) * capacity * PLACES_PER_ENTRY;
+	struct cached *entries = 64 - cache->shift < MOST_BITS
+					 ? malloc(sizeof(*entries) * capacity + index_size)
+					 : NULL;
 
 	if (!entries)
 		return false;
@@ -39,7 +40,7 @@ bool jl_cache_grow(struct cache *cache)
 	cache->entries = entries;
 	cache->index = memset(entries + capacity, 0, index_size);
 	cache->capacity = capacity;
-	cache->bits += GROWTH_BITS;
+	cache->shift -= GROWTH_BITS;
 	for (uint32_t i = 0; i < cache->count; i++) {
 		struct key key = { entries[i].a, entries[i].b, entries[i].c, entries[i].kind };
 

@@ -25,8 +25,10 @@ struct cached {
 };
 
 enum {
-	CACHE_FIRST_BITS = 9,
-	CACHE_FIRST_ENTRIES = 1 << (CACHE_FIRST_BITS - 1)
+	CACHE_FIRST_BITS = 8,
+	CACHE_FIRST_ENTRIES = 1 << (CACHE_FIRST_BITS - 1),
+	/* Hashes go to two of them, and the third is for runs past the end. */
+	PLACES_PER_ENTRY = 3,
 };
 
 /* Only the index has to be cleared, and entries are touched one after the other. */
@@ -34,8 +36,8 @@ struct cache {
 	uint32_t *index; /* 0, or an entry's number from 1 */
 	struct cached *entries;
 	uint32_t count, capacity;
-	unsigned bits;
-	uint32_t first_index[1 << CACHE_FIRST_BITS];
+	unsigned shift; /* from a hash to a place in the index */
+	uint32_t first_index[CACHE_FIRST_ENTRIES * PLACES_PER_ENTRY];
 	struct cached first_entries[CACHE_FIRST_ENTRIES];
 };
 
@@ -48,19 +50,34 @@ bool jl_cache_grow(struct cache *cache);
 /* Returns the place in the index that has the key's entry, or else the free one that it would. */
 static inline uint32_t *cache_probe(const struct cache *cache, struct key key)
 {
-	uint64_t hash = (key.a + ((uint64_t)key.kind << 32)) * UINT64_C(0x9e3779b97f4a7c15) +
-			key.b * UINT64_C(0xc2b2ae3d27d4eb4f) + key.c * UINT64_C(0xd6e8feb86659fd93);
+	uint64_t hash =
+		((key.b * 0x2c9277b5 + key.c) * 0x3b9aca07 + key.a + ((uint64_t)key.kind << 29)) *
+		UINT64_C(0x9e3779b97f4a7c15);
+	uint32_t *place = &cache->index[hash >> cache->shift];
 
-	for (size_t at = hash >> (64 - cache->bits);; at = (at + 1) & (cache->capacity * 2 - 1)) {
-		if (!cache->index[at])
-			return &cache->index[at];
-
-		const struct cached *entry = &cache->entries[cache->index[at] - 1];
+	for (; *place; place++) {
+		const struct cached *entry = &cache->entries[*place - 1];
 
 		if (entry->a == key.a && entry->b == key.b && entry->c == key.c &&
 		    entry->kind == key.kind)
-			return &cache->index[at];
+			break;
 	}
+	return place;
+}
+
+static inline bool cache_is_full(const struct cache *cache)
+{
+	return __builtin_expect(cache->count == cache->capacity, 0);
+}
+
+/* Makes a new entry at the free place that a probe of a cache with room returned. */
+static inline struct cached *cache_add(struct cache *cache, uint32_t *place, struct key key)
+{
+	struct cached *entry = &cache->entries[cache->count];
+
+	*entry = (struct cached){ key.a, key.b, key.c, key.kind, 0, 0 };
+	*place = ++cache->count;
+	return entry;
 }
 
 /* Returns the key's entry, which may be new, or NULL for lack of memory. */
@@ -71,17 +88,12 @@ static inline __attribute__((always_inline)) struct cached *cache_enter(struct c
 
 	if (*place)
 		return &cache->entries[*place - 1];
-	if (__builtin_expect(cache->count == cache->capacity, 0)) {
+	if (cache_is_full(cache)) {
 		if (!jl_cache_grow(cache))
 			return NULL;
 		place = cache_probe(cache, key);
 	}
-
-	struct cached *entry = &cache->entries[cache->count];
-
-	*entry = (struct cached){ key.a, key.b, key.c, key.kind, 0, 0 };
-	*place = ++cache->count;
-	return entry;
+	return cache_add(cache, place, key);
 }
 
 #endif

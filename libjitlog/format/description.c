@@ -167,7 +167,9 @@ static bool take_notes(struct cursor *in, struct description *description)
 {
 	struct schema *schema = &description->schema;
 	struct jitlog_input *settings = calloc(schema->kind_count + 1, sizeof(*settings));
-	bool is_noted[CODE_COLUMN + 1 + JITLOG_MAX_KINDS * (JITLOG_MAX_ARGUMENTS + 1)] = { false };
+	bool is_noted[FIRST_KIND_COLUMN + JITLOG_MAX_KINDS * (JITLOG_MAX_ARGUMENTS + 1)] = {
+		false
+	};
 
 	description->info.settings = settings;
 	while (cursor_left(in)) {

@@ -1,95 +1,90 @@
-/* Computes checksums and digests with multiplications alone, so that no table has to be cached. */
+/* Computes CRC-32C, with the processor's instruction where it has one, and the layout's hash. */
 #include "libjitlog/format/hash.h"
 
 #include <string.h>
 
-#define FACTOR 0x2c9277b5U
-#define FACTOR_2 (FACTOR * FACTOR)
-#define FACTOR_3 (FACTOR_2 * FACTOR)
-#define FACTOR_4 (FACTOR_3 * FACTOR)
+#define POLYNOMIAL 0x82f63b78U
+#define SHIFT_1(crc) ((crc) >> 1 ^ ((crc)&1 ? POLYNOMIAL : 0))
+#define SHIFT_4(crc) SHIFT_1(SHIFT_1(SHIFT_1(SHIFT_1(crc))))
+#define ROW(n) SHIFT_4(n), SHIFT_4((n) + 1), SHIFT_4((n) + 2), SHIFT_4((n) + 3)
 
-#define GOLDEN UINT64_C(0x9e3779b97f4a7c15)
+uint32_t jl_checksum_by_table(uint32_t sum, const void *bytes, size_t size)
+{
+	static const uint32_t nibbles[16] = { ROW(0U), ROW(4U), ROW(8U), ROW(12U) };
+	uint32_t crc = ~sum;
 
-enum {
-	LANES = 4,
-	STRIPE = LANES * sizeof(uint64_t)
-};
+	for (const uint8_t *at = bytes; size; size--) {
+		crc ^= *at++;
+		crc = crc >> 4 ^ nibbles[crc & 15];
+		crc = crc >> 4 ^ nibbles[crc & 15];
+	}
+	return ~crc;
+}
+
+#if defined(__x86_64__)
+#define WITH_CRC __attribute__((target("sse4.2")))
+#define HAS_CRC() __builtin_cpu_supports("sse4.2")
+#define CRC_8 __builtin_ia32_crc32qi
+#define CRC_16 __builtin_ia32_crc32hi
+#define CRC_32 __builtin_ia32_crc32si
+#define CRC_64 __builtin_ia32_crc32di
+#elif defined(__aarch64__) && !defined(__clang__)
+#include <sys/auxv.h>
+#define WITH_CRC __attribute__((target("+crc")))
+#define HAS_CRC() (getauxval(AT_HWCAP) & HWCAP_CRC32)
+#define CRC_8 __builtin_aarch64_crc32cb
+#define CRC_16 __builtin_aarch64_crc32ch
+#define CRC_32 __builtin_aarch64_crc32cw
+#define CRC_64 __builtin_aarch64_crc32cx
+#endif
+
+#ifdef WITH_CRC
+
+static inline uint64_t load(const uint8_t *at, size_t size)
+{
+	uint64_t word = 0;
+
+	memcpy(&word, at, size);
+	return word;
+}
+
+/* If a constructor comes here before the processor is known, the table gives the same sum. */
+WITH_CRC uint32_t jl_checksum(uint32_t sum, const void *bytes, size_t size)
+{
+	const uint8_t *at = bytes;
+	uint64_t crc = ~sum;
+
+	if (!HAS_CRC())
+		return jl_checksum_by_table(sum, bytes, size);
+	for (; size >= 32; size -= 32, at += 32) {
+		crc = CRC_64(CRC_64(crc, load(at, 8)), load(at + 8, 8));
+		crc = CRC_64(CRC_64(crc, load(at + 16, 8)), load(at + 24, 8));
+	}
+	if (size & 16)
+		crc = CRC_64(CRC_64(crc, load(at, 8)), load(at + 8, 8));
+	if (size & 8)
+		crc = CRC_64(crc, load(at + (size & 16), 8));
+	if (size & 4)
+		crc = CRC_32(crc, load(at + (size & 24), 4));
+	if (size & 2)
+		crc = CRC_16(crc, load(at + (size & 28), 2));
+	if (size & 1)
+		crc = CRC_8(crc, at[size - 1]);
+	return ~(uint32_t)crc;
+}
+
+#else
 
 uint32_t jl_checksum(uint32_t sum, const void *bytes, size_t size)
 {
-	const uint8_t *at = bytes;
-
-	for (; size >= 4; size -= 4, at += 4)
-		sum = sum * FACTOR_4 +
-		      (at[0] * FACTOR_3 + at[1] * FACTOR_2 + at[2] * FACTOR + at[3]);
-	for (; size; size--)
-		sum = sum * FACTOR + *at++;
-	return sum;
+	return jl_checksum_by_table(sum, bytes, size);
 }
 
-/* One-to-one in each operand, so that a change of a single word always reaches the last step. */
-static uint64_t mix(uint64_t state, uint64_t word)
-{
-	uint64_t product = (state ^ word) * GOLDEN;
-
-	return product ^ product >> 32;
-}
-
-static inline void mix_stripe(uint64_t lanes[LANES], const uint8_t *stripe)
-{
-#pragma GCC unroll 4
-	for (size_t i = 0; i < LANES; i++) {
-		uint64_t word;
-
-		memcpy(&word, stripe + i * sizeof(word), sizeof(word));
-		lanes[i] = mix(lanes[i], word);
-	}
-}
-
-uint32_t jl_digest(uint32_t digest, const void *bytes, size_t size)
-{
-	uint64_t lanes[LANES] = { 1, 2, 3, 4 };
-	uint64_t state = mix(digest, GOLDEN + size);
-	uint8_t last[STRIPE] = { 0 };
-	const uint8_t *at = bytes;
-
-	for (; size >= STRIPE; size -= STRIPE, at += STRIPE)
-		mix_stripe(lanes, at);
-	if (size)
-		memcpy(last, at, size);
-	mix_stripe(lanes, last);
-#pragma GCC unroll 4
-	for (size_t i = 0; i < LANES; i++)
-		state = mix(state, lanes[i]);
-	return (uint32_t)state;
-}
+#endif
 
 uint64_t jl_layout_hash(const struct jitlog_compiler *compiler)
 {
-	uint64_t state = mix(GOLDEN, compiler->layout_count);
+	uint32_t sum = jl_checksum(0, compiler->layout, compiler->layout_count * sizeof(uint64_t));
 
-	for (size_t i = 0; i < compiler->layout_count; i++)
-		state = mix(state, compiler->layout[i]);
-	return state;
-}
-
-uint32_t jl_anchor_check(const struct anchor_header *anchor)
-{
-	return jl_checksum(1, anchor, offsetof(struct anchor_header, check));
-}
-
-uint8_t jl_entry_check(const struct directory_entry *entry)
-{
-	size_t from = offsetof(struct directory_entry, first_id);
-	size_t to = offsetof(struct directory_entry, check);
-
-	return jl_digest(0, (const uint8_t *)entry + from, to - from) & 0xff;
-}
-
-uint32_t jl_header_check(const struct block_header *header, uint64_t anchor)
-{
-	size_t from = offsetof(struct block_header, type);
-	size_t to = offsetof(struct block_header, state);
-
-	return jl_checksum((uint32_t)anchor | 1, (const uint8_t *)header + from, to - from);
+	return (uint64_t)compiler->layout_count << 32 | sum;
 }

@@ -28,7 +28,6 @@ struct record_history {
 	uint64_t id, subject, code_end;
 	uint32_t next_position;
 	int32_t level;
-	uint8_t confidence;
 };
 
 /* The most that a record can take. */

@@ -102,7 +102,7 @@ static uint32_t columns_of(struct shape shape)
 
 bool jl_schema_make(struct schema *schema, const struct jitlog_kind *kinds, size_t count)
 {
-	uint32_t columns = CODE_COLUMN + 1;
+	uint32_t columns = FIRST_KIND_COLUMN;
 
 	for (size_t i = 0; i < count; i++)
 		columns += columns_of(jl_shape_of(&kinds[i]));
@@ -115,7 +115,7 @@ bool jl_schema_make(struct schema *schema, const struct jitlog_kind *kinds, size
 	schema->shapes = memory;
 	schema->notes = (uint64_t *)(schema->shapes + count);
 	schema->kind_count = (uint32_t)count;
-	schema->column_count = CODE_COLUMN + 1;
+	schema->column_count = FIRST_KIND_COLUMN;
 	for (size_t i = 0; i < count; i++) {
 		schema->shapes[i] = jl_shape_of(&kinds[i]);
 		schema->shapes[i].first_column = (uint16_t)schema->column_count;

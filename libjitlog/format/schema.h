@@ -28,9 +28,11 @@ struct shape {
 	uint8_t codings[JITLOG_MAX_ARGUMENTS + 1]; /* by column, so the value's follows at once */
 };
 
-/* This column holds the address of the first code, and belongs to no kind. */
+/* The columns that belong to no kind. */
 enum {
-	CODE_COLUMN
+	CODE_COLUMN,  /* the address of the first code */
+	PATCH_COLUMN, /* the size of the first patch site */
+	FIRST_KIND_COLUMN
 };
 
 struct schema {

@@ -105,7 +105,7 @@ struct jitlog_compiler {
 #define JITLOG_DEFAULT_BUDGET (UINT64_C(64) << 20)
 
 enum jitlog_compression {
-	JITLOG_COMPRESS_DEFAULT, /* zlib, set for compilations of under a millisecond */
+	JITLOG_COMPRESS_DEFAULT, /* zlib at its cheapest, and only while logs are large */
 	JITLOG_COMPRESS_NONE,
 	JITLOG_COMPRESS_SMALL, /* zlib, several times slower: for slow compilers with large logs */
 };

@@ -89,8 +89,6 @@ static void free_recorder(struct recorder *recorder)
 {
 	free(recorder->description.block);
 	free(recorder->schema.shapes);
-	for (size_t i = 0; i < MAX_CHUNKS; i++)
-		free(recorder->chunks[i]);
 	free(recorder);
 }
 
@@ -206,6 +204,8 @@ void jitlog_close(struct jitlog_anchor *anchor)
 	PUBLISH(anchor->header.self, 0);
 	for (uint32_t i = 0; i < recorder->capacity; i++)
 		free(jl_directory_get(anchor, i));
+	for (size_t i = 0; i < MAX_CHUNKS; i++)
+		free((void *)(uintptr_t)anchor->header.chunks[i]);
 	for (struct slot *slot = recorder->slots, *next; slot; slot = next) {
 		next = slot->next;
 		free(slot);

@@ -5,10 +5,11 @@
 #include "libjitlog/record/recorder.h"
 
 enum {
-	FIRST_CAPACITY = 256,
+	FIRST_CAPACITY = 128,
 	SMALLEST_BATCH = 2048,
 	LARGEST_BATCH = 16384,
 	CODE_PER_OPEN_BYTE = 128,
+	CODE_PER_UNPACKED_BYTE = 12,
 	BUDGET_PER_OPEN_BYTE = 16,
 	TICKET_INDEX_SHIFT = 8,
 	TICKET_SERIAL_SHIFT = 32,
@@ -31,6 +32,18 @@ static size_t sealing_size(struct jitlog_anchor *anchor)
 	return size < share ? size : share;
 }
 
+/* zlib saves a fifth of most logs, and costs as much as all the rest of recording. */
+static enum jitlog_compression compression_now(const struct jitlog_anchor *anchor)
+{
+	const struct recorder *recorder = anchor->recorder;
+	uint64_t held = OBSERVE(anchor->header.log_bytes);
+	bool is_small = held < OBSERVE(anchor->header.code_bytes) / CODE_PER_UNPACKED_BYTE &&
+			held < recorder->budget / 2;
+
+	return recorder->compression == JITLOG_COMPRESS_DEFAULT && is_small ? JITLOG_COMPRESS_NONE
+									    : recorder->compression;
+}
+
 void jl_batch_count(struct block *batch, const struct record *record)
 {
 	batch->log_count++;
@@ -43,7 +56,7 @@ void jl_batch_count(struct block *batch, const struct record *record)
 struct block *jl_batch_make(const struct jitlog_anchor *anchor, const struct block *old,
 			    struct span raw, const struct record_history *history)
 {
-	enum jitlog_compression compression = anchor->recorder->compression;
+	enum jitlog_compression compression = compression_now(anchor);
 	uint8_t *buffer = compression == JITLOG_COMPRESS_NONE ? NULL : malloc(raw.size);
 	struct span packed = { buffer, buffer ? jl_deflate(raw, buffer, compression) : 0 };
 	struct span payload = packed.size ? packed : raw;
@@ -115,7 +128,8 @@ static bool open_batch(struct jitlog_anchor *anchor, struct slot *slot, uint64_t
 
 static bool grow_batch(struct jitlog_anchor *anchor, struct slot *slot, size_t room)
 {
-	size_t capacity = slot->batch.size + slot->batch.size / 2, limit = sealing_size(anchor);
+	size_t capacity = slot->batch.size + slot->batch.size / 8 + FIRST_CAPACITY,
+	       limit = sealing_size(anchor);
 
 	if (!jl_stream_move(&slot->batch, (capacity < limit ? capacity : limit) + room))
 		return false;

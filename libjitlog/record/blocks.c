@@ -80,14 +80,15 @@ static bool grow_directory(struct jitlog_anchor *anchor)
 	PUBLISH(anchor->header.chunks[number], (uintptr_t)chunk);
 	PUBLISH(anchor->header.chunk_count, guard(number + 1));
 	TALLY(anchor->header.log_bytes, jl_cost(chunk));
-	recorder->chunks[number] = chunk;
 	recorder->capacity += size;
 	return true;
 }
 
-static struct directory_entry *entry_at(const struct recorder *recorder, uint32_t index)
+static struct directory_entry *entry_at(const struct jitlog_anchor *anchor, uint32_t index)
 {
-	return &recorder->chunks[chunk_of(index)][index - chunk_start(chunk_of(index))];
+	struct directory_entry *chunk = (void *)(uintptr_t)anchor->header.chunks[chunk_of(index)];
+
+	return &chunk[index - chunk_start(chunk_of(index))];
 }
 
 bool jl_directory_find(struct jitlog_anchor *anchor, uint32_t *index)
@@ -95,7 +96,7 @@ bool jl_directory_find(struct jitlog_anchor *anchor, uint32_t *index)
 	struct recorder *recorder = anchor->recorder;
 
 	while (recorder->first_free < recorder->capacity &&
-	       entry_at(recorder, recorder->first_free)->address != EMPTY_ENTRY)
+	       entry_at(anchor, recorder->first_free)->address != EMPTY_ENTRY)
 		recorder->first_free++;
 	*index = recorder->first_free;
 	return *index < recorder->capacity || grow_directory(anchor);
@@ -105,9 +106,9 @@ struct block *jl_directory_get(const struct jitlog_anchor *anchor, uint32_t inde
 {
 	const struct recorder *recorder = anchor->recorder;
 
-	if (index >= recorder->capacity || entry_at(recorder, index)->address <= EMPTY_ENTRY)
+	if (index >= recorder->capacity || entry_at(anchor, index)->address <= EMPTY_ENTRY)
 		return NULL;
-	return (struct block *)(uintptr_t)(entry_at(recorder, index)->address -
+	return (struct block *)(uintptr_t)(entry_at(anchor, index)->address -
 					   offsetof(struct block, header));
 }
 
@@ -129,10 +130,10 @@ void jl_directory_set(struct jitlog_anchor *anchor, uint32_t index, struct block
 	struct block *old = jl_directory_get(anchor, index);
 
 	if (block)
-		describe(entry_at(recorder, index), block);
+		describe(entry_at(anchor, index), block);
 	else if (index < recorder->first_free)
 		recorder->first_free = index;
-	PUBLISH(entry_at(recorder, index)->address,
+	PUBLISH(entry_at(anchor, index)->address,
 		block ? (uintptr_t)&block->header : (uintptr_t)EMPTY_ENTRY);
 	TALLY(anchor->header.log_bytes, jl_cost(block) - jl_cost(old));
 	free(old);

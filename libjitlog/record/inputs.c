@@ -76,17 +76,41 @@ uint64_t jitlog_first_value_(struct jitlog *log, unsigned kind, uint64_t address
 }
 
 /* The question is the offset of the entry's end: the call may read inputs, and so move entries. */
-struct jitlog_answer_ jitlog_find_(struct jitlog *log, unsigned kind, uint64_t a, uint64_t b,
-				   uint64_t c)
+static inline struct jitlog_answer_ question_of(const struct jitlog *log,
+						const struct cached *entry)
+{
+	return (struct jitlog_answer_){ 0, (uint64_t)((char *)(entry + 1) -
+						      (char *)log->cache.entries) };
+}
+
+static __attribute__((noinline, cold)) struct jitlog_answer_
+find_slowly(struct jitlog *log, unsigned kind, uint64_t a, uint64_t b, uint64_t c)
 {
 	struct cached *entry = enter(log, (struct key){ a, b, c, kind });
 
 	if (!entry)
 		return jitlog_no_answer_();
-	if (entry->state == ANSWERED)
-		return (struct jitlog_answer_){ entry->value, 0 };
-	return (struct jitlog_answer_){ 0, (uint64_t)((char *)(entry + 1) -
-						      (char *)log->cache.entries) };
+	return entry->state == ANSWERED ? (struct jitlog_answer_){ entry->value, 0 }
+					: question_of(log, entry);
+}
+
+/* Most of the cost of recording is here, so the usual cases make no call. */
+struct jitlog_answer_ jitlog_find_(struct jitlog *log, unsigned kind, uint64_t a, uint64_t b,
+				   uint64_t c)
+{
+	if (!log || cache_is_full(&log->cache))
+		return find_slowly(log, kind, a, b, c);
+
+	struct key key = { a, b, c, kind };
+	uint32_t *place = cache_probe(&log->cache, key);
+
+	if (!*place)
+		return question_of(log, cache_add(&log->cache, place, key));
+
+	const struct cached *entry = &log->cache.entries[*place - 1];
+
+	return entry->state == ANSWERED ? (struct jitlog_answer_){ entry->value, 0 }
+					: question_of(log, entry);
 }
 
 uint64_t jitlog_keep_(struct jitlog *log, uint64_t question, uint64_t bits)

@@ -158,7 +158,7 @@ uint64_t jitlog_placed_(struct jitlog *log, uint64_t address)
 
 	uint32_t start = log->progress.size;
 
-	jl_note_code(log->anchor, address);
+	jl_note_first(log->anchor, CODE_COLUMN, address);
 	stream_publish(&log->progress, jl_put_place(out, address));
 	if (!log->place_end) {
 		log->first_place = address;
@@ -202,18 +202,19 @@ void jitlog_emit(struct jitlog *log, uint64_t address, const void *bytes, size_t
 	else
 		log->record.code = (struct jitlog_range){ address, size };
 	log->record.has_code = true;
-	log->record.digest = jl_digest(log->record.digest, bytes, size);
+	log->record.digest = jl_checksum(log->record.digest, bytes, size);
 	log->code_size += size;
 }
 
 void jitlog_patch_site(struct jitlog *log, uint64_t offset, uint64_t size)
 {
-	uint8_t *out = log ? jl_log_reserve(log, 0) : NULL;
+	uint8_t *out = log && size ? jl_log_reserve(log, 0) : NULL;
 
-	if (out)
-		stream_publish(
-			&log->progress,
-			jl_put_patch_site(out, &log->coder, (struct jitlog_range){ offset, size }));
+	if (!out)
+		return;
+	jl_note_first(log->anchor, PATCH_COLUMN, size);
+	stream_publish(&log->progress,
+		       jl_put_patch_site(out, &log->coder, (struct jitlog_range){ offset, size }));
 }
 
 void jitlog_give_up(struct jitlog *log, const char *reason)

@@ -4,7 +4,7 @@
 
 size_t jl_note_limit(const struct schema *schema)
 {
-	size_t count = 1;
+	size_t count = FIRST_KIND_COLUMN;
 
 	for (const struct shape *shape = schema->shapes;
 	     shape < schema->shapes + schema->kind_count; shape++) {
@@ -37,15 +37,15 @@ void jl_note_bases(struct jitlog_anchor *anchor, const struct jitlog_input *inpu
 	pthread_mutex_unlock(&recorder->lock);
 }
 
-void jl_note_code(struct jitlog_anchor *anchor, uint64_t address)
+void jl_note_first(struct jitlog_anchor *anchor, uint32_t column, uint64_t value)
 {
 	struct recorder *recorder = anchor->recorder;
 
-	if (OBSERVE(recorder->schema.notes[CODE_COLUMN]) || !address)
+	if (OBSERVE(recorder->schema.notes[column]) || !value)
 		return;
 	pthread_mutex_lock(&recorder->lock);
-	if (!recorder->schema.notes[CODE_COLUMN])
-		add_note(recorder, CODE_COLUMN, address);
+	if (!recorder->schema.notes[column])
+		add_note(recorder, column, value);
 	pthread_mutex_unlock(&recorder->lock);
 }
 

@@ -50,7 +50,6 @@ struct recorder {
 	pthread_mutex_t lock;
 	struct schema schema;
 	struct stream description;
-	struct directory_entry *chunks[MAX_CHUNKS];
 	uint32_t capacity, first_free; /* of the directory */
 	uint32_t batch_serial;
 	struct slot *slots;
@@ -195,7 +194,9 @@ void jl_keep_budget(struct jitlog_anchor *anchor);
 
 /* Notes the addresses in the first stored input of a kind, to which later ones will be near. */
 void jl_note_bases(struct jitlog_anchor *anchor, const struct jitlog_input *input);
-void jl_note_code(struct jitlog_anchor *anchor, uint64_t address);
+
+/* Notes the first value that is not 0 in a column of no kind. */
+void jl_note_first(struct jitlog_anchor *anchor, uint32_t column, uint64_t value);
 
 /* Returns how many notes the description can come to have. */
 size_t jl_note_limit(const struct schema *schema);

@@ -86,7 +86,7 @@ static void on_emit(struct jitlog *log, uint64_t address, const void *bytes, siz
 			jl_escape_exhausted(replayer);
 	memcpy(replayer->code.items + replayer->code.count, bytes, size);
 	replayer->code.count += size;
-	replayer->result.digest = jl_digest(replayer->result.digest, bytes, size);
+	replayer->result.digest = jl_checksum(replayer->result.digest, bytes, size);
 }
 
 bool jitlog_plugin_check(const struct jitlog_plugin *plugin, const struct jitlog_reader *reader,

@@ -9,7 +9,7 @@ SAMPLE_OBJECTS := $(SAMPLE_C_OBJECTS) $(SAMPLE_CXX_OBJECTS) $(JITLOG_TEST_OBJECT
 SAMPLE_FLAGS_record := -DJITLOG_RECORD
 SAMPLE_FLAGS_replay := -DJITLOG_REPLAY
 JITLOG_UNIT_TESTS := $(addprefix $(JITLOG_TESTS)/,macros logs budget copies replay damage memory \
-	threads formats)
+	threads formats checksum)
 
 UNIT_TESTS += $(JITLOG_UNIT_TESTS)
 TEST_NEEDS += $(if $(SANITIZE),,$(addprefix $(JITLOG_TESTS)/,stepping specimen fuzz_reader))

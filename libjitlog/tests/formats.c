@@ -49,7 +49,7 @@ static void check_numbered(unsigned id)
 	assert_int_equal(entry->state, id % 8 == 2 ? JITLOG_FREED : JITLOG_LIVE);
 	assert_int_equal(entry->dropped, id % 4 == 3 ? JITLOG_FILTERED : JITLOG_KEPT);
 	assert_int_equal(entry->range_count, id % 4 == 2 ? 2 : 1);
-	assert_int_equal(entry->patch_site_count, entry->dropped ? 0 : 2);
+	assert_int_equal(entry->patch_site_count, entry->dropped ? 0 : 3);
 	assert_true(entry->dropped || replay_at(id)->as_recorded);
 }
 

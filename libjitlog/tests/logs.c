@@ -20,14 +20,14 @@ TEST(a_log_has_its_subject_level_ranges_and_patch_sites)
 	const struct jitlog_entry *entry = entry_at(1);
 	const struct jitlog_range ranges[] = { { product.address, product.count * 8 },
 					       { product.address + RANGE_GAP, 8 } };
-	const struct jitlog_range sites[] = { { 8, 4 }, { 1, 4 } };
+	const struct jitlog_range sites[] = { { 8, 4 }, { 0, 4 }, { 5, 2 } };
 
 	assert_int_equal(entry->subject, (uintptr_t)&methods[7]);
 	assert_int_equal(entry->level, 2);
 	assert_int_equal(entry->state, JITLOG_LIVE);
 	assert_int_equal(entry->range_count, 2);
 	assert_memory_equal(entry->ranges, ranges, sizeof(ranges));
-	assert_int_equal(entry->patch_site_count, 2);
+	assert_int_equal(entry->patch_site_count, 3);
 	assert_memory_equal(entry->patch_sites, sites, sizeof(sites));
 	assert_int_equal(measure(anchor).code_bytes, entry->size);
 }
@@ -50,6 +50,31 @@ TEST(thousands_of_logs_replay_with_each_kind_of_compression)
 	}
 	assert_true(sizes[JITLOG_COMPRESS_SMALL] <= sizes[JITLOG_COMPRESS_DEFAULT]);
 	assert_true(sizes[JITLOG_COMPRESS_DEFAULT] < sizes[JITLOG_COMPRESS_NONE]);
+}
+
+TEST(by_default_logs_are_packed_only_if_they_are_large_beside_the_code_or_the_budget)
+{
+	static const uint8_t code[8192];
+	static char name[100];
+	const struct jitlog_config configs[] = { { .compression = JITLOG_COMPRESS_NONE },
+						 { 0 },
+						 { .budget = 64 << 10 } };
+	uint64_t sizes[COUNT(configs)];
+
+	memset(name, 'n', sizeof(name) - 1);
+	for (size_t i = 0; i < COUNT(configs); i++) {
+		start(configs[i]);
+		for (uint64_t j = 0; j < 500; j++) {
+			struct jitlog *log = jitlog_begin(anchor, NULL, 0, name);
+
+			jitlog_emit(log, j * sizeof(code), code, sizeof(code));
+			jitlog_end(log);
+		}
+		assert_int_equal(measure(anchor).evicted, 0);
+		sizes[i] = measure(anchor).log_bytes;
+	}
+	assert_true(sizes[1] >= sizes[0]);
+	assert_true(sizes[2] < sizes[0] * 9 / 10);
 }
 
 TEST(a_reader_seeks_to_any_id_in_any_order)
@@ -264,6 +289,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		LISTED(a_log_has_its_subject_level_ranges_and_patch_sites),
 		LISTED(thousands_of_logs_replay_with_each_kind_of_compression),
+		LISTED(by_default_logs_are_packed_only_if_they_are_large_beside_the_code_or_the_budget),
 		LISTED(a_reader_seeks_to_any_id_in_any_order),
 		LISTED(a_copy_of_an_entry_outlives_the_reader),
 		LISTED(a_compiler_that_gives_up_leaves_its_reason_and_no_ticket),

@@ -98,7 +98,8 @@ static void emit(struct jitlog *log, int level, struct product *product)
 	if (level == 2)
 		jitlog_emit(log, product->address + RANGE_GAP, product->words, sizeof(uint64_t));
 	jitlog_patch_site(log, 8, 4);
-	jitlog_patch_site(log, 1, 4);
+	jitlog_patch_site(log, 0, 4);
+	jitlog_patch_site(log, 5, 2);
 }
 
 void SAMPLE(struct jitlog *log, const struct method *method, int level, struct product *product)
