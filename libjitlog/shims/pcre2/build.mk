@@ -44,7 +44,7 @@ PACKAGES_test += pcre2-utils
 $(PCRE2_OUT)/host $(PCRE2_OUT)/host-no-pie: $(PCRE2_TESTS)/host.c $(PCRE2_GENERATOR)
 $(PCRE2_OUT)/loader: $(PCRE2_TESTS)/loader.c
 $(PCRE2_OUT)/module.so: $(PCRE2_TESTS)/module.c
-$(PCRE2_OUT)/test_frames: $(PCRE2_TESTS)/test_frames.c $(PCRE2_GENERATOR) $(PCRE2_SHARED:%.c=%.h) \
+$(PCRE2_OUT)/test_frames: $(PCRE2_TESTS)/test_frames.c $(PCRE2_GENERATOR) $(PCRE2_DIR)/internals.h \
 	$(wildcard $(PCRE2_DIR)/plugin/frames.[ch])
 $(PCRE2_BENCH): libjitlog/bench/pcre2_cost.c $(PCRE2_GENERATOR)
 
