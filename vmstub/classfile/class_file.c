@@ -11,6 +11,7 @@ enum {
 	SMALLEST_MEMBER = 8,
 	HANDLER_SIZE = 8,
 	LINE_SIZE = 4,
+	VARIABLE_SIZE = 10,
 };
 
 struct parser {
@@ -142,6 +143,42 @@ static size_t read_lines(struct parser *parser, struct attributes attributes, st
 	return count;
 }
 
+static bool read_variable(struct parser *parser, struct cursor *table, const struct method *method,
+			  struct variable *variable)
+{
+	variable->start = cursor_u16(table);
+	variable->length = cursor_u16(table);
+	variable->name = read_text(parser, table);
+	variable->descriptor = read_text(parser, table);
+	variable->slot = cursor_u16(table);
+	return variable->name && variable->descriptor &&
+	       is_field_descriptor(variable->descriptor) &&
+	       variable->start + variable->length <= method->bytecode_size &&
+	       variable->slot + type_slots(variable->descriptor[0]) <= method->max_locals;
+}
+
+/* Like read_lines. Sets the file's error if an entry is wrong. */
+static size_t read_variables(struct parser *parser, struct attributes attributes,
+			     const struct method *method, struct variable *variables)
+{
+	struct cursor tables = open_attributes(attributes);
+	struct variable unused;
+	size_t count = 0;
+
+	while (tables.left > 0) {
+		struct cursor table =
+			next_attribute(parser->file->constants, &tables, "LocalVariableTable");
+
+		cursor_u16(&table);
+		for (; table.left >= VARIABLE_SIZE && count < UINT16_MAX; count++) {
+			if (!read_variable(parser, &table, method,
+					   variables ? &variables[count] : &unused))
+				fail(parser, "Illegal LocalVariableTable entry");
+		}
+	}
+	return count;
+}
+
 static bool parse_code(struct parser *parser, struct cursor *code, struct method *method)
 {
 	method->max_stack = cursor_u16(code);
@@ -163,7 +200,13 @@ static bool parse_code(struct parser *parser, struct cursor *code, struct method
 
 	read_lines(parser, attributes, lines);
 	method->lines = lines;
-	return true;
+	method->variable_count = read_variables(parser, attributes, method, NULL);
+	struct variable *variables =
+		arena_take(parser->arena, method->variable_count * sizeof(*variables));
+
+	read_variables(parser, attributes, method, variables);
+	method->variables = variables;
+	return !parser->file->error;
 }
 
 static bool parse_method(struct parser *parser, struct method *method)

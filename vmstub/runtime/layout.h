@@ -2,7 +2,7 @@
  * The runtime's structures, as far as the compiler and compiled code depend on them.
  *
  * Classes, methods, fields, constants and bytecode live in their loader's arena, outside the
- * collected heap. Their strings are symbols, which all loaders share and which never go away, so
+ * collected heap. Their strings are symbols, which all loaders share, so
  * equal names have equal addresses. A member is fixed, and so never written once another
  * thread can reach its structure, unless it is marked "changes" or "set once". A member that is
  * set once goes from zero to its final value in one release store.
@@ -114,6 +114,7 @@ struct field {
 	uint32_t offset; /* of an instance field, from the start of the object */
 	uint16_t access;
 	bool is_constant; /* static, final and not written after initialisation (System.out is) */
+	uint8_t watches;  /* changes: not 0 while a debugger wants reads or writes reported */
 	struct attributes attributes;
 };
 
@@ -124,6 +125,12 @@ struct handler {
 
 struct line {
 	uint16_t bci, number;
+};
+
+/* A local variable of the source, in scope from bci start for length bytes. */
+struct variable {
+	const char *name, *descriptor;
+	uint16_t start, length, slot;
 };
 
 struct thread;
@@ -143,19 +150,28 @@ struct method {
 	const uint8_t *bytecode; /* NULL if native, abstract or replaced by the runtime */
 	const struct handler *handlers;
 	const struct line *lines;
+	const struct variable *variables;
 	uint32_t bytecode_size;
 	int32_t vtable_index;
 	uint32_t selector;
 	uint16_t access;
 	uint16_t max_locals, max_stack;
 	uint16_t argument_slots; /* the receiver included */
-	uint16_t handler_count, line_count;
+	uint16_t handler_count, line_count, variable_count;
 	uint8_t intrinsic; /* enum intrinsic */
 	char return_type;  /* the first letter of the result's descriptor, with L for arrays too */
 	uint8_t result_slots;
 	uint8_t variant;         /* tells apart the methods that share one native function */
 	native_function *native; /* or NULL */
 	struct attributes attributes;
+
+	/*
+	 * Changes: the newest redefinition, which calls run in place of this method. Its holder is
+	 * a version of the class with a constant pool of its own, in which the class's name
+	 * resolves to the original. Every older version points to the newest.
+	 */
+	struct method *replacement;
+	uint16_t breakpoint_count; /* changes */
 
 	/* The members from here on change, and belong to the adaptive system. */
 	uint8_t summary; /* enum summary: what compiling this method proved about it */
@@ -263,6 +279,8 @@ struct thread_head {
 	int32_t tid;              /* the kernel's */
 	/* Chained through their first word, and zero otherwise. */
 	void *free_lists[SIZE_CLASSES];
+	bool interprets_only;  /* changes: a debugger follows it instruction by instruction */
+	uintptr_t stale_frame; /* the adaptive system's */
 };
 
 #endif
