@@ -280,7 +280,12 @@ struct thread_head {
 	/* Chained through their first word, and zero otherwise. */
 	void *free_lists[SIZE_CLASSES];
 	bool interprets_only;  /* changes: a debugger follows it instruction by instruction */
-	uintptr_t stale_frame; /* the adaptive system's */
+
+	/* These belong to compiled/stale.c. */
+	uintptr_t stale_frame; /* the frame pointer of the innermost one, or 0 */
+	uintptr_t leaves_from; /* all frames from this one outwards are stale; or 0 */
+	int32_t stale_epoch;
+	struct local_write *local_writes;
 };
 
 #endif
