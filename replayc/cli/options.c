@@ -71,7 +71,7 @@ static const char *store_shard(void *field, const char *value)
 const struct option_spec option_specs[] = {
 	{ "emit", "FILE", "write the replayed code, whatever the verdict", store_text,
 	  .offset = FIELD(emit) },
-	{ "save", "DIR", "write the files that the plug-in offers, for a bug report", store_text,
+	{ "save", "DIR", "write the plug-in's files for a bug report", store_text,
 	  .offset = FIELD(save) },
 	{ "pass", "NAME", "show only this pass", store_text, .offset = FIELD(pass) },
 	{ "set", "OPTION=VALUE", "change an option of the compiler; may be repeated", store_setting,

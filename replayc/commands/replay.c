@@ -282,7 +282,7 @@ const struct command replay_command = {
 	.options = { "emit", "save", "pass", "set" },
 	.examples = {
 		{ "replay core | less", "Read how the code that crashed was made." },
-		{ "replay core String.hashCode --pass inline", "See one pass of one method." },
+		{ "replay core lang/String.hashCode --pass inline", "See one pass of one method." },
 		{ "replay core id:42 --set inline=off --emit code.bin",
 		  "Get the code that it would have had without inlining." },
 	},

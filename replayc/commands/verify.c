@@ -119,6 +119,38 @@ static void print_finding(const struct dump *dump, const struct task *task)
 	free(explanation);
 }
 
+/* Counts the tasks from this one on whose logs were lost to the same damage. */
+static size_t count_lost_together(const struct task *tasks, size_t count)
+{
+	const struct compilation *first = tasks->compilation;
+	size_t run = 0;
+	while (first->lost && run < count && tasks[run].compilation->lost &&
+	       tasks[run].compilation->anchor == first->anchor &&
+	       tasks[run].compilation->damage == first->damage)
+		run++;
+	return run;
+}
+
+static void print_findings(const struct verification *verification)
+{
+	const struct dump *dump = verification->dump;
+	for (size_t i = 0; i < verification->count; i++) {
+		const struct task *task = &verification->tasks[i];
+		const struct verdict_spec *verdict = &verdicts[task->outcome.verdict];
+		size_t run = count_lost_together(task, verification->count - i);
+		if (run > 1) {
+			print_styled(verdict->style, "%-12s", verdict->name);
+			print_line(" %s to %s (%zu logs): %s",
+				   label_of(dump, task->compilation).text,
+				   label_of(dump, task[run - 1].compilation).text, run,
+				   task->outcome.reason);
+			i += run - 1;
+		} else if (dump->options->only || verdict->status != STATUS_SAME) {
+			print_finding(dump, task);
+		}
+	}
+}
+
 /* Live code that could not be compared is worth one line for all, with the first one's reason. */
 static void print_uncompared(const struct verification *verification)
 {
@@ -138,10 +170,7 @@ static void print_uncompared(const struct verification *verification)
 static void print_verification(const struct verification *verification)
 {
 	const struct dump *dump = verification->dump;
-	for (size_t i = 0; i < verification->count; i++)
-		if (dump->options->only ||
-		    verdicts[verification->tasks[i].outcome.verdict].status != STATUS_SAME)
-			print_finding(dump, &verification->tasks[i]);
+	print_findings(verification);
 	if (!dump->options->only)
 		print_uncompared(verification);
 

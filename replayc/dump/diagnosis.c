@@ -56,12 +56,16 @@ static bool blame_damaged_code(struct diagnosis *diagnosis)
 	return false;
 }
 
-static bool has_lost_logs(const struct dump *dump)
+/* Inside a module, only a log in progress could have laid the crash at the JIT's door. */
+static bool lacks_evidence(const struct dump *dump, bool in_module)
 {
-	for (size_t i = 0; i < dump->anchor_count; i++)
-		if (dump->anchors[i].lost_logs || dump->anchors[i].info->disabled)
+	for (size_t i = 0; i < dump->anchor_count; i++) {
+		const struct anchor *anchor = &dump->anchors[i];
+		if (anchor->lost_progress || anchor->info->disabled ||
+		    (anchor->lost_logs && !in_module))
 			return true;
-	return dump->refused_anchors;
+	}
+	return !dump->anchor_count || dump->refused_anchors;
 }
 
 static bool is_executable(struct core *core, uint64_t address)
@@ -87,7 +91,7 @@ static void find_answer(struct dump *dump, struct diagnosis *diagnosis)
 		return;
 	else if (fault->running && (!fault->depth || called_astray))
 		blame(diagnosis, ANSWER_COMPILED_CODE, fault->running, fault->offset);
-	else if (!dump->anchor_count || (!in_module && has_lost_logs(dump)))
+	else if (lacks_evidence(dump, in_module))
 		diagnosis->answer = ANSWER_UNKNOWN;
 	else
 		diagnosis->answer = ANSWER_UNRELATED;

@@ -15,9 +15,11 @@
 struct anchor {
 	struct jitlog_reader *reader;
 	const struct jitlog_info *info;
-	size_t lost_logs;  /* at least */
-	struct crew *crew; /* its workers, once they are needed */
-	bool crew_failed;  /* and the user was told why */
+	size_t lost_logs;   /* at least */
+	bool lost_more;     /* some damage does not say how many it took */
+	bool lost_progress; /* a log in progress may be among them */
+	struct crew *crew;  /* its workers, once they are needed */
+	bool crew_failed;   /* and the user was told why */
 };
 
 /* What is kept in memory of each log. The rest is read when needed, by read_entry(). */

@@ -94,8 +94,9 @@ static void find_log_gaps(const struct anchor *anchor, struct gaps *gaps)
 			"compilations that read them may diverge");
 	if (anchor->lost_logs)
 		add_gap(gaps, "damaged-logs",
-			format_string("%zu or more logs of %s, damaged or not in the dump",
-				      anchor->lost_logs, info->compiler),
+			format_string("%zu%s logs of %s, damaged or not in the dump",
+				      anchor->lost_logs, anchor->lost_more ? " or more" : "",
+				      info->compiler),
 			"they verify as unreadable, and their code has no names");
 	if (info->filtered || info->evicted || info->failed)
 		add_gap(gaps, "dropped-logs",

@@ -71,6 +71,8 @@ static void add_lost(struct dump *dump, struct anchor *anchor, struct survivors 
 	bool counted = damage->log_count && damage->log_count < MAX_LOST_LISTED - anchor->lost_logs;
 	bool known = counted && ids_are_known(dump, survivors, damage);
 	uint64_t id = damage->first_id;
+	anchor->lost_more |= !counted;
+	anchor->lost_progress |= damage->loss != JITLOG_LOST_LOGS;
 	for (uint64_t left = counted ? damage->log_count : 1; left; left--, id++) {
 		while (known && survived(dump, survivors, id))
 			id++;
@@ -101,9 +103,9 @@ static void index_anchor(struct dump *dump, struct anchor *anchor)
 		if (damage->loss != JITLOG_LOST_COPY && anchor->lost_logs < MAX_LOST_LISTED)
 			add_lost(dump, anchor, survivors, i);
 	if (anchor->lost_logs)
-		complain_of(dump,
-			    "%zu or more of %s's logs are damaged or missing, and %zu are whole",
-			    anchor->lost_logs, anchor->info->compiler, survivors.count);
+		complain_of(dump, "%zu%s of %s's logs are damaged or missing, and %zu are whole",
+			    anchor->lost_logs, anchor->lost_more ? " or more" : "",
+			    anchor->info->compiler, survivors.count);
 }
 
 static int compare_starts(const void *one, const void *other)

@@ -128,6 +128,20 @@ some() {
 	[[ $stderr == *truncated* ]]
 	gives '[.results[] | select(.verdict == "unreadable") | .id] | [first, last]' "[$first,$last]"
 	gives '[.total, .counts["match-digest"] > 100]' "[$LOGS,true]"
+	exits 2 verify short
+	[[ $output == *"unreadable   id:$first to id:$last ($((last - first + 1)) logs): "* ]]
+}
+
+@test "triage does not clear the JIT when the log that could blame it is damaged" {
+	local anchor
+	for steps in 'loads victim run' 'crashes subject'; do
+		# shellcheck disable=SC2086 # They are several words.
+		dump lost $steps
+		anchor=$(replayc info lost --json | jq -r '.anchors[0].address')
+		coretool zero lost "$(coretool word lost $((anchor + FIRST_CHUNK_AT)))" $FIRST_CHUNK_SIZE
+		exits 2 triage lost --json
+		gives .answer unknown
+	done
 }
 
 @test "700 corruptions of the headers and notes give no false match" {

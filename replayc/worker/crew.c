@@ -1,5 +1,6 @@
 /* Chooses an anchor's plug-in, starts its workers, and deals tasks out to them. */
 #include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -32,7 +33,8 @@ void dismiss_crew(struct crew *crew)
 	if (!crew)
 		return;
 	for (size_t i = 0; i < crew->member_count; i++)
-		end_worker(&crew->members[i].process);
+		end_worker(&crew->members[i].process,
+			   crew->members[i].ready && !crew->members[i].busy);
 	free_kit(&crew->kit);
 	core_close(crew->binary);
 	free(crew->members);
@@ -144,8 +146,8 @@ static void begin_task(struct task *task)
 	if (compilation->lost) {
 		const struct jitlog_damage *damage =
 			jitlog_reader_damage(compilation->anchor->reader, compilation->damage);
-		outcome->reason = format_string("its record at %#lx is lost: %s", damage->address,
-						damage->reason);
+		outcome->reason = format_string("the record at %#" PRIx64 " is lost: %s",
+						damage->address, damage->reason);
 	} else {
 		outcome->verdict = VERDICT_NO_LOG;
 		outcome->reason = format_string("its log was dropped: %s", log_fate(compilation));

@@ -30,7 +30,7 @@ struct outcome {
 	bool refused; /* the plug-in would not serve the request, for the reason given */
 	bool counted; /* the compiler returned, so the next three are known */
 	uint32_t defaults, original_defaults, unused_inputs;
-	uint64_t nanoseconds; /* inside the plug-in */
+	uint64_t nanoseconds; /* of processor time, inside the plug-in */
 	uint64_t difference;  /* the first offset at which replay and dump differ, or NO_OFFSET */
 	char *reason;         /* NULL if the verdict says it all */
 	struct crash_site *crash;

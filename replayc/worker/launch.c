@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,6 +17,8 @@
 #include "replayc/base/clock.h"
 #include "replayc/base/status.h"
 #include "replayc/worker/protocol.h"
+
+#define PARTING_MILLISECONDS 1000
 
 static void note_file(struct kit *kit, int fd)
 {
@@ -131,11 +134,12 @@ bool launch_worker(const struct kit *kit, struct process *process)
 	return process->pid > 0;
 }
 
-int end_worker(const struct process *process)
+void end_worker(const struct process *process, bool idle)
 {
-	int wait_status = 0;
+	/* A worker that ends by itself waits for its runner, whose time and memory then count. */
+	if (idle && shutdown(process->channel, SHUT_WR) == 0)
+		poll(&(struct pollfd){ .fd = process->channel }, 1, PARTING_MILLISECONDS);
 	kill(process->pid, SIGKILL);
 	close(process->channel);
-	TEMP_FAILURE_RETRY(waitpid(process->pid, &wait_status, 0));
-	return wait_status;
+	TEMP_FAILURE_RETRY(waitpid(process->pid, NULL, 0));
 }

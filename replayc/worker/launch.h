@@ -24,7 +24,7 @@ bool launch_worker(const struct kit *kit, struct process *process);
 
 void free_kit(struct kit *kit);
 
-/* Kills a worker, and returns its wait status. */
-int end_worker(const struct process *process);
+/* Lets a worker that is idle end by itself, and kills any other. */
+void end_worker(const struct process *process, bool idle);
 
 #endif

@@ -9,12 +9,11 @@
 
 #include "replayc/base/alloc.h"
 
-/* These keep the number of mappings far below vm.max_map_count, and the copies within 32 MiB. */
+/* These keep the number of mappings far below vm.max_map_count, and the windows within 32 MiB. */
 #define MAX_SPANS 8192
 #define MAX_CLAIMS 256
-#define MAX_WINDOWS 1024
-#define COPIED_WINDOW (UINT64_C(32) << 10)
-#define MAPPED_WINDOW (UINT64_C(1) << 30)
+#define MAX_WINDOWS 512
+#define WINDOW_SIZE (UINT64_C(64) << 10) /* no page is larger */
 
 #define CACHE_LINES 1024
 #define CACHE_LINE_SIZE UINT64_C(4096)
@@ -309,14 +308,10 @@ static bool open_window(const struct core_range *range, uint64_t address, struct
 		span->end = span->start + page_size;
 		return copy_span(NULL, *span);
 	}
-	pages = unclaimed_around(pages, address);
+	*span = block_within(unclaimed_around(pages, address), address, WINDOW_SIZE);
 	/* gcore does not align its offsets, and mmap() insists. */
-	if (range->fd >= 0 && (range->offset - range->start) % page_size) {
-		*span = block_within(pages, address,
-				     COPIED_WINDOW > page_size ? COPIED_WINDOW : page_size);
+	if (range->fd >= 0 && (range->offset - range->start) % page_size)
 		return copy_span(range, *span);
-	}
-	*span = block_within(pages, address, MAPPED_WINDOW);
 	return map_span(range, *span);
 }
 

@@ -155,10 +155,10 @@ static bool replay_log(const struct worker *worker, struct jitlog_replayer *repl
 	board->in_progress = entry && entry->state == JITLOG_IN_PROGRESS;
 	board->in_doubt = entry && entry->in_doubt;
 
-	uint64_t start = now_nanoseconds();
+	uint64_t start = work_nanoseconds();
 	const struct jitlog_result *result =
 		entry ? jitlog_replay(replayer, entry, &options) : NULL;
-	uint64_t nanoseconds = now_nanoseconds() - start;
+	uint64_t nanoseconds = work_nanoseconds() - start;
 
 	struct judgement judgement;
 	judge_replay(entry, result, &judgement);
