@@ -9,11 +9,17 @@ enum {
 	MOST_BITS = 27
 };
 
-void jl_cache_start(struct cache *cache)
+void jl_cache_start(struct cache *cache, uint32_t expected)
 {
 	cache->index = cache->first_index;
 	cache->entries = cache->first_entries;
 	cache->count = 0;
+	if (expected < CACHE_SMALL_ENTRIES) {
+		cache->capacity = CACHE_SMALL_ENTRIES;
+		cache->shift = 64 - CACHE_SMALL_BITS;
+		memset(cache->index, 0, sizeof(uint32_t) * CACHE_SMALL_ENTRIES * PLACES_PER_ENTRY);
+		return;
+	}
 	cache->capacity = CACHE_FIRST_ENTRIES;
 	cache->shift = 64 - CACHE_FIRST_BITS;
 	memset(cache->first_index, 0, sizeof(cache->first_index));

@@ -25,6 +25,8 @@ struct cached {
 };
 
 enum {
+	CACHE_SMALL_BITS = 4,
+	CACHE_SMALL_ENTRIES = 1 << (CACHE_SMALL_BITS - 1),
 	CACHE_FIRST_BITS = 8,
 	CACHE_FIRST_ENTRIES = 1 << (CACHE_FIRST_BITS - 1),
 	/* Hashes go to two of them, and the third is for runs past the end. */
@@ -41,7 +43,8 @@ struct cache {
 	struct cached first_entries[CACHE_FIRST_ENTRIES];
 };
 
-void jl_cache_start(struct cache *cache);
+/* A cache that expects few entries starts with a small index, which is quicker to clear. */
+void jl_cache_start(struct cache *cache, uint32_t expected);
 void jl_cache_free(struct cache *cache);
 
 /* Makes room in a full cache. Entries keep their numbers, but move. */

@@ -106,7 +106,7 @@ struct jitlog_compiler {
 
 enum jitlog_compression {
 	JITLOG_COMPRESS_DEFAULT, /* zlib at its cheapest, and only while logs are large */
-	JITLOG_COMPRESS_NONE,
+	JITLOG_COMPRESS_NONE,  /* for the quickest compilers: spends 30 KB a thread to save time */
 	JITLOG_COMPRESS_SMALL, /* zlib, several times slower: for slow compilers with large logs */
 };
 
@@ -319,6 +319,9 @@ struct jitlog_frame_rule {
 /* Whether to make an optional transformation. True, unless a replay closes the numbered gates. */
 #define JITLOG_GATE(log, position, name) JITLOG_GATE_(log, position, name)
 
+/* Whether the user will see the gates, so that their names are worth making. */
+#define JITLOG_WANTS_GATES(log) JITLOG_WANTS_(log, JITLOG_WANT_GATES)
+
 /* Whether the next three will be used. */
 #define JITLOG_WANTS_MAP(log) JITLOG_WANTS_(log, JITLOG_WANT_MAP)
 
@@ -339,5 +342,11 @@ struct jitlog_frame_rule {
 /* Hands over a whole file under a plain name, as a plug-in can open none. */
 #define JITLOG_FILE(log, name, bytes, size)                                                        \
 	JITLOG_REPORT_(log, JITLOG_WANT_FILES, file, name, bytes, size)
+
+/* Whether the user asked for advice, with which the runtime can repeat its decisions. */
+#define JITLOG_WANTS_ADVICE(log) JITLOG_WANTS_(log, JITLOG_WANT_ADVICE)
+
+/* (log, file name, format, ...) appends text to a file that all compilations share. */
+#define JITLOG_ADVISE(log, ...) JITLOG_REPORT_(log, JITLOG_WANT_ADVICE, advise, __VA_ARGS__)
 
 #endif

@@ -91,6 +91,7 @@ enum jitlog_want {
 	JITLOG_WANT_MAP = 4,
 	JITLOG_WANT_GATES = 8,
 	JITLOG_WANT_FILES = 16,
+	JITLOG_WANT_ADVICE = 32,
 };
 
 /* In replay a log starts with this table, which grows at its end. */
@@ -121,6 +122,8 @@ struct jitlog_table_ {
 	void (*frame_rule)(struct jitlog *, uint64_t offset, const struct jitlog_frame_rule *);
 	void (*frame)(struct jitlog *, uint64_t stack_address, const struct jitlog_position *);
 	void (*file)(struct jitlog *, const char *name, const void *bytes, size_t size);
+	void (*advise)(struct jitlog *, const char *file_name, const char *format, ...)
+		JITLOG_PRINTF_(3);
 };
 
 static inline struct jitlog_table_ *jitlog_table_of_(struct jitlog *log)

@@ -23,6 +23,7 @@ enum jitlog_capability {
 	JITLOG_CAN_GATE = 8,
 	JITLOG_CAN_MAP_SOURCE = 16,
 	JITLOG_CAN_SAVE_FILES = 32,
+	JITLOG_CAN_ADVISE = 64,
 };
 
 enum jitlog_need {
@@ -71,6 +72,7 @@ struct jitlog_request {
 	size_t option_count;
 	/* For a compiler with gates of its own: JITLOG_GATE() is false from this one on, or 0. */
 	uint64_t closed_from;
+	uint64_t id; /* the compilation's, as replayc lists it */
 };
 
 struct jitlog_thread {

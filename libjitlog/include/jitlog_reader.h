@@ -222,8 +222,9 @@ struct jitlog_host {
 	void (*frame_rule)(void *context, uint64_t offset, const struct jitlog_frame_rule *rule);
 	void (*frame)(void *context, uint64_t stack_address,
 		      const struct jitlog_position *position);
-	/* The name is the plug-in's: check it before making a path of it. */
+	/* In these two the name is the plug-in's: check it before making a path of it. */
 	void (*file)(void *context, const char *name, const void *bytes, size_t size);
+	void (*advice)(void *context, const char *file_name, const char *text, size_t size);
 };
 
 struct jitlog_replay_options {

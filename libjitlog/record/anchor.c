@@ -208,6 +208,7 @@ void jitlog_close(struct jitlog_anchor *anchor)
 		free((void *)(uintptr_t)anchor->header.chunks[i]);
 	for (struct slot *slot = recorder->slots, *next; slot; slot = next) {
 		next = slot->next;
+		free(slot->spare);
 		free(slot);
 	}
 	free_recorder(recorder);

@@ -114,8 +114,12 @@ static bool open_batch(struct jitlog_anchor *anchor, struct slot *slot, uint64_t
 				       .word_count = BATCH_WORDS,
 				       .first_id = id };
 
+	/* Without compression, a slot that has had a batch will most likely fill the next too. */
+	bool is_busy = recorder->compression == JITLOG_COMPRESS_NONE && slot->history.id;
+
 	if (!jl_directory_find(anchor, &header.index) ||
-	    !jl_stream_new(anchor, &slot->batch, header, room + FIRST_CAPACITY))
+	    !jl_stream_new(anchor, &slot->batch, header,
+			   room + (is_busy ? sealing_size(anchor) : FIRST_CAPACITY)))
 		return false;
 	recorder->batch_serial = recorder->batch_serial % UINT32_MAX + 1;
 	slot->batch.block->serial = recorder->batch_serial;

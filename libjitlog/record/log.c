@@ -6,6 +6,7 @@
 
 enum {
 	FIRST_ROOM = 1024,
+	BUDGET_PER_SPARE_LOG = 2048,
 	RANGE_ROOM = 2 * NUMBER_ROOM
 };
 
@@ -98,6 +99,40 @@ static void start_progress(struct jitlog *log, size_t capacity)
 	PUBLISH(words_of(log->slot)->progress, (uintptr_t)&log->first_progress->header);
 }
 
+/* Takes the slot's spare memory if that is large enough, and then sets size to what it has. */
+static struct jitlog *allocate_log(struct jitlog_anchor *anchor, struct slot *slot, size_t *size)
+{
+	struct jitlog *spare = slot->spare;
+
+	if (spare && slot->spare_size >= *size) {
+		*size = slot->spare_size;
+		return spare;
+	}
+	slot->spare = NULL;
+	if (spare)
+		TALLY(anchor->header.log_bytes, 0 - jl_cost(spare));
+	free(spare);
+	return malloc(*size);
+}
+
+/* A compiler that is too quick for zlib is too quick for malloc(), if its budget has the room. */
+static void release_log(struct jitlog *log)
+{
+	const struct recorder *recorder = log->anchor->recorder;
+	struct slot *slot = log->slot;
+
+	if (log == slot->spare)
+		return;
+	if (recorder->compression != JITLOG_COMPRESS_NONE ||
+	    log->size > recorder->budget / BUDGET_PER_SPARE_LOG) {
+		free(log);
+		return;
+	}
+	TALLY(log->anchor->header.log_bytes, jl_cost(log));
+	slot->spare_size = log->size;
+	slot->spare = log;
+}
+
 /* One allocation holds the log, its coder's columns, its first block in progress and its name. */
 static struct jitlog *make_log(struct jitlog_anchor *anchor, struct slot *slot,
 			       const struct record *record)
@@ -107,18 +142,19 @@ static struct jitlog *make_log(struct jitlog_anchor *anchor, struct slot *slot,
 		(sizeof(struct jitlog) + schema->column_count * sizeof(uint64_t) + 15) & ~15UL;
 	size_t capacity = record_room(record) + FIRST_ROOM;
 	size_t size = block_at + sizeof(struct block) + capacity + record->name.size;
-	struct jitlog *log = malloc(size);
+	struct jitlog *log = allocate_log(anchor, slot, &size);
 
 	if (!log)
 		return NULL;
 	memset(log, 0, offsetof(struct jitlog, cache));
 	log->anchor = anchor;
 	log->slot = slot;
+	log->size = size;
 	log->record = *record;
 	log->first_progress = (struct block *)((char *)log + block_at);
 	jl_coder_start(&log->coder, schema, (uint64_t *)(log + 1), record->subject);
-	jl_cache_start(&log->cache);
-	count_transient(log, size);
+	jl_cache_start(&log->cache, slot->most_inputs);
+	count_transient(log, log == slot->spare ? 0 : size);
 	start_progress(log, capacity);
 	return log;
 }
@@ -316,16 +352,20 @@ uint64_t jitlog_end(struct jitlog *log)
 	complete_record(log);
 
 	struct jitlog_anchor *anchor = log->anchor;
+	struct slot *slot = log->slot;
 	uint64_t ticket = publish_record(log);
 
-	jl_slot_release(log->slot);
+	PUBLISH(words_of(slot)->progress, 0);
 	for (struct snapshot *snapshot = log->snapshots, *next; snapshot; snapshot = next) {
 		next = snapshot->next;
 		free(snapshot);
 	}
 	free_progress(log, log->progress.block);
+	if (log->cache.count > slot->most_inputs)
+		slot->most_inputs = log->cache.count;
 	jl_cache_free(&log->cache);
-	free(log);
+	release_log(log);
+	jl_slot_release(slot);
 	jl_keep_budget(anchor);
 	return ticket;
 }

@@ -44,6 +44,9 @@ struct slot {
 	struct stream batch; /* its block is NULL until a log needs it */
 	struct record_history history;
 	uint32_t batch_index;
+	uint32_t most_inputs; /* of any of its logs */
+	struct jitlog *spare; /* the memory of its last log, or NULL */
+	size_t spare_size;
 };
 
 struct recorder {
@@ -84,7 +87,7 @@ struct jitlog {
 	uint32_t place_start, place_end; /* of the first place in the body */
 	uint64_t first_place;
 	uint64_t code_size, complexity, start_time;
-	size_t range_capacity;
+	size_t size, range_capacity;
 	bool failed, gave_up;
 	struct snapshot *snapshots;
 	struct cache cache;

@@ -114,6 +114,13 @@ static void on_file(struct jitlog *log, const char *name, const void *bytes, siz
 	TELL(log, file, name, bytes, size);
 }
 
+static JITLOG_PRINTF_(3) void on_advise(struct jitlog *log, const char *file_name,
+					const char *format, ...)
+{
+	FORMAT(log, format);
+	TELL(log, advice, file_name, replayer_of(log)->text.items, replayer_of(log)->text.count);
+}
+
 void jl_serve_diagnostics(struct jitlog_table_ *table)
 {
 	table->pass = on_pass;
@@ -126,4 +133,5 @@ void jl_serve_diagnostics(struct jitlog_table_ *table)
 	table->frame_rule = on_frame_rule;
 	table->frame = on_frame;
 	table->file = on_file;
+	table->advise = on_advise;
 }

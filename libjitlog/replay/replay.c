@@ -144,7 +144,7 @@ struct jitlog_replayer *jitlog_replayer_open(struct jitlog_reader *reader,
 		replayer->reader = reader;
 		replayer->plugin = plugin;
 		copy_sized(&replayer->host, sizeof(replayer->host), host);
-		jl_cache_start(&replayer->cache);
+		jl_cache_start(&replayer->cache, CACHE_FIRST_ENTRIES);
 		if (jl_match_kinds(replayer))
 			return replayer;
 	}
@@ -185,7 +185,7 @@ static void start(struct jitlog_replayer *replayer, const struct jitlog_entry *e
 	jl_set_wants(replayer, NULL);
 	jl_memory_reset(replayer);
 	jl_cache_free(&replayer->cache);
-	jl_cache_start(&replayer->cache);
+	jl_cache_start(&replayer->cache, CACHE_FIRST_ENTRIES);
 }
 
 static const void *root_of(const struct jitlog_replayer *replayer)
@@ -204,6 +204,7 @@ static void compile(struct jitlog_replayer *replayer)
 		.options = replayer->options.options,
 		.option_count = replayer->options.option_count,
 		.closed_from = replayer->options.closed_from,
+		.id = replayer->entry->id,
 	};
 
 	if (_setjmp(replayer->escape))

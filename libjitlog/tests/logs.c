@@ -56,9 +56,7 @@ TEST(by_default_logs_are_packed_only_if_they_are_large_beside_the_code_or_the_bu
 {
 	static const uint8_t code[8192];
 	static char name[100];
-	const struct jitlog_config configs[] = { { .compression = JITLOG_COMPRESS_NONE },
-						 { 0 },
-						 { .budget = 64 << 10 } };
+	const struct jitlog_config configs[] = { { 0 }, { .budget = 64 << 10 } };
 	uint64_t sizes[COUNT(configs)];
 
 	memset(name, 'n', sizeof(name) - 1);
@@ -73,8 +71,8 @@ TEST(by_default_logs_are_packed_only_if_they_are_large_beside_the_code_or_the_bu
 		assert_int_equal(measure(anchor).evicted, 0);
 		sizes[i] = measure(anchor).log_bytes;
 	}
-	assert_true(sizes[1] >= sizes[0]);
-	assert_true(sizes[2] < sizes[0] * 9 / 10);
+	assert_true(sizes[0] > 500 * sizeof(name));
+	assert_true(sizes[1] < 500 * sizeof(name));
 }
 
 TEST(a_reader_seeks_to_any_id_in_any_order)

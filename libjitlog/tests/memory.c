@@ -106,11 +106,11 @@ static void work(void)
 
 TEST(log_bytes_is_all_the_memory_that_is_held_and_closing_frees_it)
 {
-	for (int compression = 0; compression < 3; compression++) {
-		START(.compression = compression, .budget = SMALL_BUDGET);
+	for (int i = 0; i < 6; i++) {
+		START(.compression = i % 3, .budget = i < 3 ? SMALL_BUDGET : 0);
 		assert_int_equal(measure(anchor).log_bytes, held + ANCHOR_SIZE);
 		work();
-		assert_true(measure(anchor).evicted > 0);
+		assert_int_equal(measure(anchor).evicted > 0, i < 3);
 		assert_int_equal(measure(anchor).log_bytes, held + ANCHOR_SIZE);
 		tear_down(NULL);
 		assert_int_equal(held, 0);

@@ -60,6 +60,11 @@ static void on_file(CONTEXT, const char *name, const void *bytes, size_t size)
 	HEAR("%s has %zu bytes from %d;", name, size, *(const char *)bytes);
 }
 
+static void on_advice(CONTEXT, const char *file_name, const char *text, size_t size)
+{
+	HEAR("%s gets %.*s;", file_name, (int)size, text);
+}
+
 static const struct jitlog_host listener = {
 	.size = sizeof(listener),
 	.pass = on_pass,
@@ -72,6 +77,7 @@ static const struct jitlog_host listener = {
 	.frame_rule = on_frame_rule,
 	.frame = on_frame,
 	.file = on_file,
+	.advice = on_advice,
 };
 
 /* Records a method with two call sites, which were called once and twice. */
@@ -105,6 +111,7 @@ TEST(the_host_hears_what_it_wants_and_the_code_stays_the_same)
 		  "pass read;section method;method 2\npass sites;" },
 		{ { .wants = JITLOG_WANT_FILES },
 		  "pass read;pass sites;code.bin has 176 bytes from 1;" },
+		{ { .wants = JITLOG_WANT_ADVICE }, "pass read;pass sites;levels gets 1;" },
 		{ { .wants = JITLOG_WANT_MAP },
 		  "pass read;pass sites;map 152 to 0;map 160 to 1;"
 		  "7f1200000000 is level 1;from 0 r7;" },
@@ -147,6 +154,7 @@ static void emit_blob(struct jitlog *log, const struct jitlog_request *request)
 	const char *blob = jitlog_get(log, BLOB, 5, &size);
 
 	assert_string_equal(request->name, "pattern");
+	assert_int_equal(request->id, 1);
 	assert_int_equal((uintptr_t)blob % 16, 0);
 	assert_int_equal(blob[size], 0);
 	assert_non_null(jitlog_get(log, BLOB, 6, NULL));

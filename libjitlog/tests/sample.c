@@ -94,6 +94,7 @@ static void emit(struct jitlog *log, int level, struct product *product)
 	JITLOG_NAME_ADDRESS(log, product->address, "level %d", level);
 	JITLOG_FRAME_RULE(log, 0, &rule);
 	JITLOG_FILE(log, "code.bin", product->words, size);
+	JITLOG_ADVISE(log, "levels", "%d", level);
 	jitlog_emit(log, product->address, product->words, size);
 	if (level == 2)
 		jitlog_emit(log, product->address + RANGE_GAP, product->words, sizeof(uint64_t));
