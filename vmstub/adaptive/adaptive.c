@@ -68,6 +68,7 @@ void adaptive_class_loaded(struct class *class)
 	}
 	if (settings.interprets_only)
 		return;
+	adopt_loader(class->loader);
 	if (class->loader == boot_loader)
 		jit_mark_intrinsics(class);
 	add_to_hierarchy(class);

@@ -38,6 +38,20 @@ void adaptive_class_loaded(struct class *class);
 /* Call when the initialisers of a class have run. */
 void adaptive_class_initialized(void);
 
+/*
+ * Call these for each collection: before the world stops, for each thread's stack while it is
+ * stopped, and after it goes on. keep is called for the loaders that running code mentions.
+ */
+void adaptive_collection_begins(void);
+void adaptive_scan_stack(const uintptr_t *from, const uintptr_t *to, void (*keep)(struct loader *));
+void adaptive_collection_ended(void);
+
+/*
+ * Nothing reaches these loaders any more, which are all that one collection found. Each must stay
+ * intact until it is given to loader_release().
+ */
+void adaptive_loaders_died(struct loader *const *loaders, size_t count);
+
 /* Call at each yield point that was asked to yield. */
 void adaptive_yielded(struct thread *thread);
 

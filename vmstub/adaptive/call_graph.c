@@ -9,6 +9,7 @@ enum {
 };
 
 static uint64_t samples;
+static struct edge *all_edges;
 
 static void decay(struct edge *edge)
 {
@@ -29,8 +30,12 @@ bool add_call_sample(struct method *caller, uint32_t bci, const struct method *c
 		edge = malloc(sizeof(*edge));
 		if (!edge)
 			return false;
-		*edge = (struct edge){ .next = record->edges, .callee = callee, .bci = bci };
-		record->edges = edge;
+		*edge = (struct edge){ .next = record->edges,
+				       .next_of_all = all_edges,
+				       .caller = caller,
+				       .callee = callee,
+				       .bci = bci };
+		record->edges = all_edges = edge;
 	}
 	samples++;
 	decay(edge);
@@ -53,4 +58,21 @@ bool has_hot_edge(const struct method *caller, uint32_t bci)
 	while (edge && (edge->bci != bci || !edge->is_hot))
 		edge = edge->next;
 	return edge != NULL;
+}
+
+void drop_dead_edges(void)
+{
+	for (struct edge **link = &all_edges, *edge; (edge = *link);) {
+		struct edge **sibling = &record_of(edge->caller)->edges;
+
+		if (!is_dead(edge->caller->holder) && !is_dead(edge->callee->holder)) {
+			link = &edge->next_of_all;
+			continue;
+		}
+		while (*sibling != edge)
+			sibling = &(*sibling)->next;
+		*sibling = edge->next;
+		*link = edge->next_of_all;
+		free(edge);
+	}
 }

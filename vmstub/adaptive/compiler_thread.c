@@ -12,7 +12,8 @@
 struct task current_task;
 
 static pthread_cond_t has_work = PTHREAD_COND_INITIALIZER, has_finished = PTHREAD_COND_INITIALIZER;
-static bool is_busy, is_stopped;
+static double last_seconds;
+static bool is_busy, is_stopped, wants_cleaning;
 
 static double cpu_seconds(void)
 {
@@ -23,9 +24,11 @@ static double cpu_seconds(void)
 }
 
 /* The time that is counted is the compiler's and the log's, without that of copying the code. */
-static struct code *compile(const struct task *task, struct jit_result *result)
+static struct code *compile(const struct task *task, struct jit_result *result, uint64_t *ticket)
 {
 	struct jit_request request = { &settings.environment, task->method, task->level, NULL, 0 };
+
+	note_class(task->method->holder);
 	double start = cpu_seconds();
 	struct jitlog *log = jitlog_begin(anchor, task->method, task->level, NULL);
 	bool has_compiled = jit_compile(log, &request, result);
@@ -33,8 +36,9 @@ static struct code *compile(const struct task *task, struct jit_result *result)
 	struct code *code = has_compiled ? code_cache_add(task->method, task->level, result) : NULL;
 	double copied = cpu_seconds();
 
-	jitlog_end(log);
-	count_compilation(result, task->level, compiled - start + cpu_seconds() - copied);
+	*ticket = jitlog_end(log);
+	last_seconds = compiled - start + cpu_seconds() - copied;
+	count_compilation(result, task->level, last_seconds);
 	return code;
 }
 
@@ -42,14 +46,16 @@ static void run_task(const struct task *task)
 {
 	struct method_record *record = record_of(task->method);
 	struct jit_result result;
+	uint64_t ticket;
 
 	is_busy = true;
 	pthread_mutex_unlock(&adaptive_lock);
-	struct code *code = compile(task, &result);
+	struct code *code = compile(task, &result, &ticket);
 
 	pthread_mutex_lock(&adaptive_lock);
+	begin_life(code, &result, ticket);
 	if (code) {
-		log_controller(task->method, "compiled at level %d", task->level);
+		log_controller(task->method, "compiled at level %d: %u bytes of bytecode, %.3f ms", task->level, task->method->bytecode_size, last_seconds * 1e3);
 		if (settings.advice_out)
 			note_compilation(task, &result);
 		install_code(code, &result);
@@ -68,10 +74,15 @@ static void *serve(void *unused)
 {
 	pthread_mutex_lock(&adaptive_lock);
 	while (!is_stopped) {
-		if (queue_take(&current_task))
+		if (wants_cleaning) {
+			wants_cleaning = false;
+			reclaim_code();
+			unload_dead_loaders();
+		} else if (queue_take(&current_task)) {
 			run_task(&current_task);
-		else
+		} else {
 			pthread_cond_wait(&has_work, &adaptive_lock);
+		}
 	}
 	pthread_mutex_unlock(&adaptive_lock);
 	return unused;
@@ -128,6 +139,12 @@ void enqueue(const struct task *task)
 		return;
 	complete_environment();
 	record_of(task->method)->queued++;
+	pthread_cond_signal(&has_work);
+}
+
+void request_cleaning(void)
+{
+	wants_cleaning = true;
 	pthread_cond_signal(&has_work);
 }
 

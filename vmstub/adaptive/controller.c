@@ -88,10 +88,10 @@ static bool restart_countdown(struct method *method)
 static void report_counts(struct method *method, int32_t bci)
 {
 	struct method_record *record = record_of(method);
-	bool wants_loop = bci != METHOD_ENTRY && method->code && !record->has_failed_at_loop &&
-			  !loop_entry_at(method, bci);
 
 	pthread_mutex_lock(&adaptive_lock);
+	bool wants_loop = bci != METHOD_ENTRY && method->code && !record->has_failed_at_loop;
+
 	if (!method->code)
 		record->samples += (float)COUNTS_PER_REPORT / COUNTS_PER_SAMPLE;
 	if (record->queued) {
@@ -136,7 +136,11 @@ bool adaptive_loop_is_warm(struct thread *thread, struct frame *frame, union slo
 	int32_t bci = frame->stack_size ? METHOD_ENTRY : (int32_t)frame->bci;
 
 	report(thread, frame->method, bci);
+	pthread_mutex_lock(&adaptive_lock);
 	const struct code *code = loop_entry_at(frame->method, bci);
+	/* While this thread holds an address in it, the code is not freed. */
+	const void *start = code ? code->start : NULL;
 
-	return code && compiled_enter_loop(thread, frame, code, result);
+	pthread_mutex_unlock(&adaptive_lock);
+	return start && compiled_enter_loop(thread, frame, start, result);
 }

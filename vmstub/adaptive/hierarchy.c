@@ -68,7 +68,16 @@ static void add_implementation(const struct method *method, const struct method 
 	undo_dependents(record);
 }
 
-static void add_implementations(const struct class *class, const struct class *supertype)
+static void remove_implementation(const struct method *method, const struct method *target)
+{
+	if (target && target == record_of(method)->implementation && is_dead(target->holder))
+		record_of(method)->implementation = NULL;
+}
+
+/* Visits each virtual method of supertype and its own supertypes, with what it means in class. */
+static void visit_implementations(const struct class *class, const struct class *supertype,
+				  void (*visit)(const struct method *method,
+						const struct method *target))
 {
 	for (; supertype; supertype = supertype->access & ACC_INTERFACE ? NULL : supertype->super) {
 		for (unsigned i = 0; i < supertype->method_count; i++) {
@@ -77,21 +86,45 @@ static void add_implementations(const struct class *class, const struct class *s
 			if (record_of(method)->has_implementations)
 				continue;
 			if (method->vtable_index >= 0)
-				add_implementation(method, class->vtable[method->vtable_index]);
+				visit(method, class->vtable[method->vtable_index]);
 			else if (method->selector)
-				add_implementation(method, lookup_interface_method(class, method));
+				visit(method, lookup_interface_method(class, method));
 		}
 		for (unsigned i = 0; i < supertype->interface_count; i++)
-			add_implementations(class, supertype->interfaces[i]);
+			visit_implementations(class, supertype->interfaces[i], visit);
 	}
 }
 
 /* Only a class that can have instances counts. Arrays override nothing. */
+static bool counts(const struct class *class)
+{
+	return !(class->access & (ACC_ABSTRACT | ACC_INTERFACE));
+}
+
 void add_to_hierarchy(const struct class *class)
 {
-	if (class->access & (ACC_ABSTRACT | ACC_INTERFACE))
+	if (!counts(class))
 		return;
 	pthread_mutex_lock(&adaptive_lock);
-	add_implementations(class, class);
+	visit_implementations(class, class, add_implementation);
 	pthread_mutex_unlock(&adaptive_lock);
+}
+
+void remove_from_hierarchy(struct class *class)
+{
+	if (counts(class))
+		visit_implementations(class, class, remove_implementation);
+}
+
+void forget_assumptions(const struct code *code, const struct method *method)
+{
+	for (struct dependent **link = &record_of(method)->dependents, *dependent;
+	     (dependent = *link);) {
+		if (dependent->code != code) {
+			link = &dependent->next;
+			continue;
+		}
+		*link = dependent->next;
+		free(dependent);
+	}
 }

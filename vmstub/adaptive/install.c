@@ -1,4 +1,4 @@
-/* Puts new code to use, and takes code out of use. Retired code stays, as frames may be in it. */
+/* Puts new code to use, and takes code out of use. Frames may still be in retired code. */
 #include "vmstub/adaptive/records.h"
 
 static void set_code(struct method *method, struct code *code)
@@ -13,7 +13,7 @@ static void forget_loop_entry(struct method_record *record, const struct code *c
 {
 	for (struct code **link = &record->loop_entries; *link; link = &(*link)->next_loop_entry) {
 		if (*link == code) {
-			__atomic_store_n(link, code->next_loop_entry, __ATOMIC_RELEASE);
+			*link = code->next_loop_entry;
 			return;
 		}
 	}
@@ -34,6 +34,7 @@ void retire_code(struct code *code, const char *reason)
 		set_code(method, NULL);
 	if (code->forward_offset)
 		code_patch(code, 0, code->forward_offset);
+	await_reclaim(code);
 }
 
 /* A class may have been loaded while the compiler ran; then the code is never used. */
@@ -45,13 +46,13 @@ void install_code(struct code *code, const struct jit_result *result)
 
 	for (unsigned i = 0; i < result->assumption_count; i++) {
 		if (!watch_assumption(code, &result->assumptions[i])) {
-			code->is_retired = true;
+			retire_code(code, "a class that overrides what it counts on came first");
 			return;
 		}
 	}
 	if (code->entry_bci != METHOD_ENTRY) {
 		code->next_loop_entry = record->loop_entries;
-		__atomic_store_n(&record->loop_entries, code, __ATOMIC_RELEASE);
+		record->loop_entries = code;
 		return;
 	}
 	__atomic_fetch_or(&method->summary, result->summary, __ATOMIC_RELAXED);

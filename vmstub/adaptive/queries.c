@@ -83,11 +83,18 @@ unsigned query_traps(const struct method *method)
 	return settings.advice ? advised_traps(method) : LOAD(method->traps);
 }
 
+/* Only these answers lead to classes that the compiled method's own loader does not keep alive. */
+static const struct method *note_method(const struct method *method)
+{
+	note_class(method ? method->holder : NULL);
+	return method;
+}
+
 const struct method *query_only_implementation(const struct method *method)
 {
 	const struct method_record *record = record_of(method);
 
-	return LOAD(record->has_implementations) ? NULL : LOAD(record->implementation);
+	return LOAD(record->has_implementations) ? NULL : note_method(LOAD(record->implementation));
 }
 
 bool query_is_overridden(const struct method *method)
@@ -138,7 +145,7 @@ const struct class *query_usual_receiver(const struct method *method, uint32_t b
 	union profile_site site = site_of(method, bci);
 	bool is_usual = site.vote.hits >= ENOUGH_RUNS && site.vote.hits / 2 > site.vote.misses;
 
-	return is_usual ? (const struct class *)(uintptr_t)site.vote.candidate : NULL;
+	return is_usual ? note_class((const struct class *)(uintptr_t)site.vote.candidate) : NULL;
 }
 
 bool query_has_other_receivers(const struct method *method, uint32_t bci)
@@ -171,7 +178,8 @@ int32_t query_advised_inlinings(void)
 {
 	int32_t count = -1;
 
-	for (const struct advice_line *line = current_task.advice; line && followed.decides_inlining; line = next_inlining(line))
+	for (const struct advice_line *line = current_task.advice;
+	     line && followed.decides_inlining; line = next_inlining(line))
 		count++;
 	return count;
 }
@@ -187,5 +195,5 @@ const struct class *query_advised_receiver(uint32_t context)
 {
 	const struct advice_line *line = advised_inlining(current_task.advice, context);
 
-	return line && line->class ? class_named(line->class) : NULL;
+	return line && line->class ? note_class(class_named(line->class)) : NULL;
 }

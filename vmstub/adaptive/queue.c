@@ -19,11 +19,17 @@ static bool precedes(const struct entry *a, const struct entry *b)
 	return a->arrival < b->arrival;
 }
 
+static void insert(struct entry entry)
+{
+	size_t at = count++;
+
+	for (; at && precedes(&entry, &heap[(at - 1) / 2]); at = (at - 1) / 2)
+		heap[at] = heap[(at - 1) / 2];
+	heap[at] = entry;
+}
+
 bool queue_add(const struct task *task)
 {
-	struct entry entry = { *task, arrivals++ };
-	size_t at = count;
-
 	if (count == capacity) {
 		struct entry *larger = reallocarray(heap, 2 * capacity + 64, sizeof(*heap));
 
@@ -32,9 +38,7 @@ bool queue_add(const struct task *task)
 		heap = larger;
 		capacity = 2 * capacity + 64;
 	}
-	for (count++; at && precedes(&entry, &heap[(at - 1) / 2]); at = (at - 1) / 2)
-		heap[at] = heap[(at - 1) / 2];
-	heap[at] = entry;
+	insert((struct entry){ *task, arrivals++ });
 	return true;
 }
 
@@ -55,4 +59,14 @@ bool queue_take(struct task *task)
 	}
 	heap[at] = *last;
 	return true;
+}
+
+void queue_drop_dead(void)
+{
+	size_t before = count;
+
+	count = 0;
+	for (size_t i = 0; i < before; i++)
+		if (!is_dead(heap[i].task.method->holder))
+			insert(heap[i]);
 }

@@ -10,8 +10,8 @@
 
 /* An edge of the call graph, in its caller's list. */
 struct edge {
-	struct edge *next;
-	const struct method *callee;
+	struct edge *next, *next_of_all;
+	const struct method *caller, *callee;
 	uint64_t epoch; /* of its last decay */
 	uint32_t weight, peak;
 	uint16_t bci;
@@ -47,10 +47,10 @@ static inline struct method_record *record_of(const struct method *method)
 
 static inline struct code *loop_entry_at(const struct method *method, int32_t bci)
 {
-	struct code *code = __atomic_load_n(&record_of(method)->loop_entries, __ATOMIC_ACQUIRE);
+	struct code *code = record_of(method)->loop_entries;
 
 	while (code && code->entry_bci != bci)
-		code = __atomic_load_n(&code->next_loop_entry, __ATOMIC_ACQUIRE);
+		code = code->next_loop_entry;
 	return code;
 }
 
@@ -119,6 +119,7 @@ bool organize_samples(void);
 
 /* Returns true if this sample makes the call hot. */
 bool add_call_sample(struct method *caller, uint32_t bci, const struct method *callee);
+void drop_dead_edges(void);
 bool is_hot_weight(uint64_t peak);
 bool has_hot_edge(const struct method *caller, uint32_t bci);
 
@@ -133,6 +134,7 @@ enum advice_kind kind_of_site(uint8_t opcode);
 
 bool queue_add(const struct task *task);
 bool queue_take(struct task *task);
+void queue_drop_dead(void);
 
 /* resolve_ahead.c: these take no lock. */
 
@@ -156,6 +158,8 @@ void stop_compiler(void);
 extern struct task current_task;
 
 void enqueue(const struct task *task);
+/* Has the compiler thread free what has died. */
+void request_cleaning(void);
 void await_compilation(const struct method *method);
 
 /* install.c */
@@ -170,6 +174,48 @@ void add_to_hierarchy(const struct class *class);
 
 /* Returns false if the assumption does not hold. */
 bool watch_assumption(struct code *code, const struct assumption *assumption);
+
+/* Undoes what add_to_hierarchy() did for a class that is dead. */
+void remove_from_hierarchy(struct class *class);
+void forget_assumptions(const struct code *code, const struct method *method);
+
+/* reclaim.c and unload.c: but for await_reclaim(), only the compiler thread calls these. */
+
+/* What must outlast a piece of code, and what it must outlast. */
+struct code_life {
+	struct code *next, **link; /* in the list of code in use, or of retired code */
+	uint64_t ticket;           /* of its log */
+	uint64_t last_seen;        /* the last collection at which a thread could run it */
+	uint32_t callers;          /* that call it directly */
+	uint32_t callee_count, loader_count, assumption_count;
+	struct code **callees;
+	struct loader **loaders; /* the collectable ones whose classes it mentions */
+	const struct method **assumptions;
+};
+
+struct loader_record {
+	struct loader *next_dead;
+	uint64_t born;       /* the log's generation */
+	uint64_t noted_in;   /* the number of the last compilation that could read it */
+	uint32_t code_count; /* that mention it */
+	bool is_dead;
+};
+
+extern struct code *code_in_use;
+
+/* Call it after each compilation, with NULL if that gave no code. */
+void begin_life(struct code *code, const struct jit_result *result, uint64_t ticket);
+void await_reclaim(struct code *code);
+/* Frees the retired code that no thread can be running or enter. */
+void reclaim_code(void);
+
+/* Takes no lock. The running compilation has come upon class, which may be NULL. Returns it. */
+const struct class *note_class(const struct class *class);
+/* Returns the loaders that were noted since the last call, in memory that it keeps. */
+struct loader **take_noted_loaders(uint32_t *count);
+void adopt_loader(struct loader *loader);
+bool is_dead(const struct class *class);
+void unload_dead_loaders(void);
 
 /* recording.c */
 

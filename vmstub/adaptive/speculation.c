@@ -26,7 +26,8 @@ static void retire(struct code *code, const char *reason)
 void adaptive_assumption_failed(struct code *code, struct method *method, enum trap trap)
 {
 	/* The next compilation sees a changed hierarchy or branch count by itself. */
-	bool is_seen = trap == TRAP_HIERARCHY || (trap == TRAP_COLD_PATH && record_of(code->method)->retirements < PATIENCE);
+	bool is_seen = trap == TRAP_HIERARCHY ||
+		       (trap == TRAP_COLD_PATH && record_of(code->method)->retirements < PATIENCE);
 
 	if (!is_seen)
 		__atomic_fetch_or(&method->traps, trap, __ATOMIC_RELAXED);

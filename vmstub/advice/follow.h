@@ -13,6 +13,7 @@ const char *class_part(const char *method_name);
 
 /* Makes class the one that its name means in advice. */
 void remember_class(struct class *class);
+void forget_class(struct class *class);
 /* Both return NULL if it is not loaded. */
 struct class *class_named(const char *name);
 struct method *method_named(const char *name);
@@ -20,6 +21,7 @@ struct method *method_named(const char *name);
 /* note.c: the caller holds adaptive_lock. */
 
 void note_compilation(const struct task *task, const struct jit_result *result);
+void note_profile(const struct profile *profile);
 void write_noted_advice(void);
 
 /* follow.c */

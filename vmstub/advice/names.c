@@ -33,6 +33,14 @@ void remember_class(struct class *class)
 	pthread_mutex_unlock(&classes_lock);
 }
 
+void forget_class(struct class *class)
+{
+	pthread_mutex_lock(&classes_lock);
+	if (table_get(&classes, class->name) == class)
+		table_put(&classes, class->name, NULL);
+	pthread_mutex_unlock(&classes_lock);
+}
+
 struct class *class_named(const char *name)
 {
 	pthread_mutex_lock(&classes_lock);

@@ -68,7 +68,7 @@ static void note_site(const char *name, uint32_t bci, enum advice_kind kind,
 		line->class = ((const struct class *)(uintptr_t)site.vote.candidate)->name;
 }
 
-static void note_profile(const struct profile *profile)
+void note_profile(const struct profile *profile)
 {
 	const struct method *method = profile->method;
 	const char *name = name_of_method(method);

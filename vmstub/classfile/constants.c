@@ -3,7 +3,7 @@
 
 #include "vmstub/classfile/class_file.h"
 #include "vmstub/classfile/descriptor.h"
-#include "vmstub/classfile/table.h"
+#include "vmstub/classfile/symbol.h"
 
 /* The size of each kind of entry, and the round in which it is linked, after those that it names.
  */
@@ -50,7 +50,7 @@ static const char *text(const struct class_file *file, uint16_t index)
 	return constant ? constant->name : NULL;
 }
 
-static bool read_constant(struct cursor *cursor, struct constant *constant)
+static bool read_constant(struct cursor *cursor, struct arena *arena, struct constant *constant)
 {
 	constant->tag = cursor_u8(cursor);
 	if (constant->tag == CONSTANT_UTF8) {
@@ -59,7 +59,7 @@ static bool read_constant(struct cursor *cursor, struct constant *constant)
 
 		if (!bytes || memchr(bytes, 0, length))
 			return false;
-		constant->name = symbol_of_bytes(bytes, length);
+		constant->name = arena_symbol(arena, bytes, length);
 		return true;
 	}
 	if (constant->tag >= sizeof(kinds) / sizeof(*kinds) || !kinds[constant->tag].size)
@@ -148,7 +148,7 @@ bool parse_constants(struct cursor *cursor, struct arena *arena, struct class_fi
 	for (uint32_t i = 1; i < count; i++) {
 		struct constant *constant = &file->constants[i];
 
-		if (!read_constant(cursor, constant))
+		if (!read_constant(cursor, arena, constant))
 			return class_file_fail(file, cursor->failed
 							     ? "Truncated class file"
 							     : "Illegal constant pool entry");

@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-#include "vmstub/classfile/table.h"
-
 const struct primitive primitives[PRIMITIVE_COUNT] = {
 	{ 'I', "int", "java/lang/Integer", "IJFD" },
 	{ 'J', "long", "java/lang/Long", "JFD" },
@@ -90,11 +88,4 @@ int parameter_slots(const char *descriptor)
 
 	for_each_parameter(type, descriptor) slots += type_slots(*type);
 	return slots;
-}
-
-const char *class_name_of_type(const char *type)
-{
-	size_t length = type_end(type) - type;
-
-	return *type == 'L' ? symbol_of_bytes(type + 1, length - 2) : symbol_of_bytes(type, length);
 }

@@ -39,9 +39,6 @@ const char *return_type_of(const char *descriptor);
 int parameter_count(const char *descriptor);
 int parameter_slots(const char *descriptor);
 
-/* Returns the symbol that names a reference type in a constant pool: java/lang/String, or [I. */
-const char *class_name_of_type(const char *type);
-
 static inline bool is_reference_type(char type)
 {
 	return type == 'L' || type == '[';

@@ -58,7 +58,7 @@ struct outcome on_interpreter_entry(struct thread *thread, struct link *link,
 	return leave_runtime(thread, &exit, NULL, interpret_method(thread, method, slots).bits);
 }
 
-bool compiled_enter_loop(struct thread *thread, struct frame *frame, const struct code *code,
+bool compiled_enter_loop(struct thread *thread, struct frame *frame, const void *start,
 			 union slot *result)
 {
 	uint64_t words[REGISTER_ARGUMENTS] = { (uintptr_t)frame->locals };
@@ -66,7 +66,7 @@ bool compiled_enter_loop(struct thread *thread, struct frame *frame, const struc
 
 	/* The compiled frame stands for this one in stack traces. */
 	thread->head.top = frame->caller;
-	result->bits = enter_compiled(thread, frame->method, code->start, words, 1, &loop);
+	result->bits = enter_compiled(thread, frame->method, start, words, 1, &loop);
 	thread->head.top = frame;
 	return !loop.is_handed_back;
 }

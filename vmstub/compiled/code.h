@@ -18,6 +18,7 @@ struct code {
 	uint32_t late_samples;
 	uint32_t slow_paths;
 	struct code *next_loop_entry;
+	struct code_life *life;
 };
 
 /* Returns false, with errno set, if there is no room for the cache. */
@@ -25,6 +26,10 @@ bool code_cache_start(void);
 
 /* Copies a compiler's result to its place, and makes it known to code_at(). One thread calls it. */
 struct code *code_cache_add(struct method *method, int level, const struct jit_result *result);
+
+/* The same thread calls these two, in this order. After the first, code_at() does not find it. */
+void code_cache_hide(const struct code *code);
+void code_cache_free(struct code *code);
 
 /* Returns the code that holds address, or NULL. Takes no lock. */
 struct code *code_at(const void *address);
@@ -40,8 +45,9 @@ void code_publish_patches(void);
 
 struct thread;
 
-/* Runs code from a loop of frame, with the results that adaptive_loop_is_warm() describes. */
-bool compiled_enter_loop(struct thread *thread, struct frame *frame, const struct code *code,
+/* Runs the code at start from a loop of frame, with the results that adaptive_loop_is_warm()
+ * describes. */
+bool compiled_enter_loop(struct thread *thread, struct frame *frame, const void *start,
 			 union slot *result);
 
 /* What method->entry is while there is no code, and the stubs that threads point to. */

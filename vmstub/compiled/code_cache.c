@@ -1,4 +1,4 @@
-/* The memory that code runs from, and the index from addresses to code. Nothing is freed. */
+/* The memory that code runs from, and the map from addresses to code. */
 #include <linux/membarrier.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,57 +12,122 @@
 /* Small enough for any direct call to reach. It is opened up in steps, to keep dumps small. */
 enum {
 	CACHE_SIZE = 512 << 20,
-	STEP = 256 << 10
+	STEP = 256 << 10,
+	GRANULE = 64,
+	BREAKPOINT = 0xcc
 };
 
-/* By rising address. A reader may still be in an outgrown one, so those are kept. */
-struct index {
-	struct index *outgrown;
-	size_t count, capacity;
-	struct code *codes[];
+/* Free room below the high-water mark. The list is by rising offset, and no two holes touch. */
+struct hole {
+	struct hole *next;
+	size_t offset, size;
 };
 
 static uint8_t *cache;
+static struct code **owners; /* by granule */
 static size_t used, usable;
-static struct index *code_index;
+static struct hole *holes;
+
+static void *reserve_addresses(size_t size)
+{
+	return mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+}
 
 bool code_cache_start(void)
 {
-	cache = mmap(NULL, CACHE_SIZE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1,
-		     0);
+	cache = reserve_addresses(CACHE_SIZE);
+	owners = reserve_addresses(CACHE_SIZE / GRANULE * sizeof(*owners));
 	syscall(SYS_membarrier, MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED_SYNC_CORE, 0, 0);
-	return cache != MAP_FAILED;
+	return cache != MAP_FAILED && owners != MAP_FAILED;
 }
 
-static bool make_room_in_index(void)
+static size_t room_for(size_t size)
 {
-	size_t count = code_index ? code_index->count : 0, capacity = count ? 2 * count : 256;
+	return (size + GRANULE - 1) / GRANULE * GRANULE;
+}
 
-	if (code_index && count < code_index->capacity)
-		return true;
-	struct index *larger = malloc(sizeof(*larger) + capacity * sizeof(struct code *));
+static uint8_t *take_from_hole(size_t size)
+{
+	for (struct hole **link = &holes, *hole; (hole = *link); link = &hole->next) {
+		if (hole->size < size)
+			continue;
+		uint8_t *start = cache + hole->offset;
 
-	if (!larger)
-		return false;
-	*larger = (struct index){ code_index, count, capacity };
-	if (count)
-		memcpy(larger->codes, code_index->codes, count * sizeof(struct code *));
-	__atomic_store_n(&code_index, larger, __ATOMIC_RELEASE);
-	return true;
+		hole->offset += size;
+		hole->size -= size;
+		if (!hole->size) {
+			*link = hole->next;
+			free(hole);
+		}
+		return start;
+	}
+	return NULL;
+}
+
+static uint8_t *take_from_top(size_t size)
+{
+	if (size > CACHE_SIZE - used)
+		return NULL;
+	while (usable < used + size) {
+		if (mprotect(cache + usable, STEP, PROT_READ | PROT_WRITE | PROT_EXEC) != 0 ||
+		    mprotect(owners + usable / GRANULE, STEP / GRANULE * sizeof(*owners),
+			     PROT_READ | PROT_WRITE) != 0)
+			return NULL;
+		__atomic_store_n(&usable, usable + STEP, __ATOMIC_RELEASE);
+	}
+	used += size;
+	return cache + used - size;
 }
 
 uint64_t code_cache_reserve(uint32_t size)
 {
-	size_t start = used,
-	       end = (start + size + CODE_ALIGNMENT - 1) & ~(size_t)(CODE_ALIGNMENT - 1);
+	return (uintptr_t)(take_from_hole(room_for(size)) ?: take_from_top(room_for(size)));
+}
 
-	if (end > CACHE_SIZE || !make_room_in_index())
-		return 0;
-	for (; usable < end; usable += STEP)
-		if (mprotect(cache + usable, STEP, PROT_READ | PROT_WRITE | PROT_EXEC) != 0)
-			return 0;
-	used = end;
-	return (uintptr_t)(cache + start);
+static void add_hole(size_t offset, size_t size)
+{
+	struct hole **link = &holes;
+
+	while (*link && (*link)->offset + (*link)->size < offset)
+		link = &(*link)->next;
+	struct hole *hole = *link;
+
+	if (!hole || hole->offset > offset + size) {
+		hole = malloc(sizeof(*hole));
+		if (hole) {
+			*hole = (struct hole){ *link, offset, size };
+			*link = hole;
+		}
+		return;
+	}
+	struct hole *next = hole->next;
+
+	hole->offset = offset < hole->offset ? offset : hole->offset;
+	hole->size += size;
+	if (next && next->offset == hole->offset + hole->size) {
+		*hole = (struct hole){ next->next, hole->offset, hole->size + next->size };
+		free(next);
+	}
+}
+
+static void set_owner(const struct code *code, struct code *owner)
+{
+	size_t first = (code->start - cache) / GRANULE;
+
+	for (size_t i = 0; i < room_for(code->size) / GRANULE; i++)
+		__atomic_store_n(&owners[first + i], owner, __ATOMIC_RELEASE);
+}
+
+void code_cache_hide(const struct code *code)
+{
+	set_owner(code, NULL);
+}
+
+void code_cache_free(struct code *code)
+{
+	memset(code->start, BREAKPOINT, code->size);
+	add_hole(code->start - cache, room_for(code->size));
+	free(code);
 }
 
 static void *take_copy(char **memory, const void *items, size_t size)
@@ -96,25 +161,17 @@ struct code *code_cache_add(struct method *method, int level, const struct jit_r
 			       .forward_offset = result->forward_offset,
 			       .entry_bci = result->entry_bci,
 			       .level = level };
-	code_index->codes[code_index->count] = code;
-	__atomic_store_n(&code_index->count, code_index->count + 1, __ATOMIC_RELEASE);
+	set_owner(code, code);
 	return code;
 }
 
 struct code *code_at(const void *address)
 {
-	const struct index *index = __atomic_load_n(&code_index, __ATOMIC_ACQUIRE);
+	uintptr_t offset = (uintptr_t)address - (uintptr_t)cache;
 
-	if (!index || (uintptr_t)address - (uintptr_t)cache >= CACHE_SIZE)
+	if (offset >= __atomic_load_n(&usable, __ATOMIC_ACQUIRE))
 		return NULL;
-	size_t low = 0, high = __atomic_load_n(&index->count, __ATOMIC_ACQUIRE);
-
-	while (high - low > 1) {
-		size_t middle = (low + high) / 2;
-
-		*((const uint8_t *)address < index->codes[middle]->start ? &high : &low) = middle;
-	}
-	return high ? index->codes[low] : NULL;
+	return __atomic_load_n(&owners[offset / GRANULE], __ATOMIC_ACQUIRE);
 }
 
 const struct site *site_at(const struct code *code, const void *return_address)

@@ -38,8 +38,8 @@ static void finish_callees(struct thread *thread, const struct stop *stop, unsig
 	thread->head.top = frame;
 	if (depth == 0)
 		return;
-	union slot result = resume(thread, stop, depth - 1);
 	unsigned result_slots = method_of_frame(stop, frame_at_stop(stop, depth - 1))->result_slots;
+	union slot result = resume(thread, stop, depth - 1);
 
 	if (failed(thread))
 		return;

@@ -40,12 +40,12 @@ static inline char *escape_word(char *out, const char *word)
 
 static inline const char *name_of_trap(enum trap trap)
 {
-	return trap == TRAP_HOISTED    ? "hoisted"
-	       : trap == TRAP_RECEIVER ? "receiver"
-	       : trap == TRAP_VALUE    ? "value"
+	return trap == TRAP_HOISTED     ? "hoisted"
+	       : trap == TRAP_RECEIVER  ? "receiver"
+	       : trap == TRAP_VALUE     ? "value"
 	       : trap == TRAP_COLD_PATH ? "branch"
-	       : trap == TRAP_CATCH    ? "no-catch"
-				       : "";
+	       : trap == TRAP_CATCH     ? "no-catch"
+					: "";
 }
 
 /* Returns TRAP_NONE for any other word. */

@@ -16,6 +16,7 @@ VMSTUB_PLUGIN := $(PLUGIN_DIR)/vmstub-$(VMSTUB_BUILD_ID).so
 RUNTIME += $(BUILD)/bin/vmstub $(BUILD)/bin/vmstub-narrow $(VMSTUB_PLUGIN) \
 	$(if $(SANITIZE),,$(BUILD)/bin/vmstub-nolog)
 GENERATED += $(BUILD)/gen/vmstub_build_id.h
+BENCHMARKS += $(addprefix vmstub/bench/,recording.sh speed.sh dna.sh)
 INSTALL_RUNTIME += install-vmstub
 LINT_FLAGS_vmstub/jit := -DJITLOG_REPLAY
 LINT_FLAGS_vmstub/adaptive := -DJITLOG_RECORD
@@ -54,6 +55,12 @@ $(BUILD)/bin/vmstub-nolog: $(VM_OBJECTS) $(JIT_HOST_SOURCES:%.c=$(BUILD)/obj/off
 
 $(BUILD)/bin/vmstub-narrow: LIBS = -pthread
 $(BUILD)/bin/vmstub-narrow: $(NARROW_SOURCES:%.c=$(BUILD)/obj/%.o)
+	@echo "  LINK  $@"
+	@$(LINK)
+
+UNIT_TESTS += $(BUILD)/tests/vmstub/model
+$(BUILD)/tests/vmstub/model: LIBS = -lcmocka
+$(BUILD)/tests/vmstub/model: $(addprefix $(BUILD)/obj/vmstub/,tests/jit_model_test.o adaptive/model.o)
 	@echo "  LINK  $@"
 	@$(LINK)
 

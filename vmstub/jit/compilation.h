@@ -29,7 +29,7 @@ struct compilation {
 	bool follows_advice; /* on inlining */
 	bool keeps_all_paths;
 	uint32_t advised_inlinings;
-	bool has_handlers;   /* in any scope */
+	bool has_handlers; /* in any scope */
 
 	LIST(struct inlining) inlinings;
 	struct block *entry;

@@ -51,10 +51,10 @@ static void begin_pass(struct compilation *c, const char *name)
 }
 
 /* A broken graph is a bug in the compiler, and is treated as its crash. */
-static void insist_on_sound_graph(struct compilation *c)
+static void insist_on_sound_graph(struct compilation *c, const struct pass *pass)
 {
 	const struct node *node;
-	const char *problem = verify_graph(c, &node);
+	const char *problem = verify_graph(c, pass->run == remove_null_checks, &node);
 
 	if (!problem)
 		return;
@@ -75,8 +75,9 @@ static void run_pass(struct compilation *c, const struct pass *pass)
 		JITLOG_SECTION(c->log, "IR");
 		print_graph(c);
 	}
-	if (c->options[OPTION_VERIFY])
-		insist_on_sound_graph(c);
+	/* One who searches the gates wants to know of a broken graph at once. */
+	if (c->options[OPTION_VERIFY] || JITLOG_WANTS_(c->log, JITLOG_WANT_GATES))
+		insist_on_sound_graph(c, pass);
 }
 
 static void compile(struct compilation *c, const struct jit_request *request)

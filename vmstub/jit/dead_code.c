@@ -23,6 +23,8 @@ static void mark_with_inputs(struct marker *m, struct node *root)
 
 		for (unsigned i = 0; i < node->input_count; i++)
 			mark(m, node->inputs[i]);
+		if (node->op == IR_CHECK_HIERARCHY && has_fault(m->c, FAULT_GUARD_STATE))
+			continue;
 		for (struct state *s = node->state; s && s->visit != m->c->visit;
 		     s = s->scope->caller) {
 			s->visit = m->c->visit;

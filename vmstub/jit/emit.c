@@ -129,9 +129,14 @@ static void hand_over(struct emitter *e)
 	result->assumption_count = e->assumptions.count;
 	if (!place_code(c, result->size, &result->address))
 		bail_out(c, BAILOUT_CACHE_FULL);
-	for (unsigned i = 0; i < e->direct_calls.count; i++)
-		x86_set_distance(&e->a, e->direct_calls.items[i].end,
-				 e->direct_calls.items[i].target - result->address);
+	uint64_t *callees = NEW_ARRAY(c, uint64_t, e->direct_calls.count);
+
+	for (unsigned i = 0; i < e->direct_calls.count; i++) {
+		callees[i] = e->direct_calls.items[i].target;
+		x86_set_distance(&e->a, e->direct_calls.items[i].end, callees[i] - result->address);
+	}
+	result->callees = callees;
+	result->callee_count = e->direct_calls.count;
 	jitlog_emit(c->log, result->address, result->code, result->size);
 	if (result->forward_offset)
 		jitlog_patch_site(c->log, 0, PATCH_SIZE);

@@ -174,7 +174,8 @@ void inline_calls(struct compilation *c)
 	visit_calls(c);
 	if (!c->follows_advice || c->inlinings.count >= c->advised_inlinings)
 		return;
-	JITLOG_DECISION(c->log, NULL, "parsed again with all paths: the advice lists %u calls, and %u were found",
+	JITLOG_DECISION(c->log, NULL,
+			"parsed again with all paths: the advice lists %u calls, and %u were found",
 			c->advised_inlinings, c->inlinings.count);
 	c->keeps_all_paths = true;
 	c->inlinings.count = 0;

@@ -90,6 +90,8 @@ struct jit_result {
 	struct site_table sites;
 	const struct assumption *assumptions;
 	uint32_t assumption_count;
+	const uint64_t *callees; /* the addresses that it calls directly */
+	uint32_t callee_count;
 	const struct inlining *inlinings;
 	uint32_t inlining_count;
 	uint32_t class_events; /* when it began: see advice/follow.h */

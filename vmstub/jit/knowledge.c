@@ -6,7 +6,7 @@ enum {
 	HIERARCHY_DEPTH = 32
 };
 
-static bool is_not_null_within(struct node *value, unsigned depth)
+bool is_not_null_within(struct node *value, unsigned depth)
 {
 	for (value = current(value); passes_value_on(value); value = current(value->inputs[0]))
 		if (value->flags & NODE_NOT_NULL)

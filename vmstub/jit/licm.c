@@ -5,9 +5,13 @@
  */
 #include "vmstub/jit/passes.h"
 
-static bool is_invariant(const struct loop *loop, const struct node *node)
+/* FAULT_LOOP_INDEX: looks at an element's array, and not at its index. */
+static bool is_invariant(const struct compilation *c, const struct loop *loop,
+			 const struct node *node)
 {
-	for (unsigned i = 0; i < node->input_count; i++)
+	bool skips_index = has_fault(c, FAULT_LOOP_INDEX) && node->op == IR_LOAD;
+
+	for (unsigned i = 0; i < node->input_count - skips_index; i++)
 		if (loop_contains(loop, current(node->inputs[i])->block))
 			return false;
 	return true;
@@ -46,7 +50,7 @@ static void hoist_from(struct compilation *c, const struct loop *loop)
 		if (block->loop != loop || block->frequency < entry->block->frequency)
 			continue;
 		for_each_node(node, block)
-			if (is_invariant(loop, node) && may_move(loop, entry, node) &&
+			if (is_invariant(c, loop, node) && may_move(loop, entry, node) &&
 			    gate_is_open(c, node))
 				hoist(c, entry, node);
 	}

@@ -12,7 +12,7 @@
 	X(DEVIRTUALIZE, "devirtualize", 1)                                                         \
 	X(INTRINSICS, "intrinsics", 1)                                                             \
 	X(SPECIALIZE, "value-profiles", 1)                                                         \
-	X(SPECULATE, "cold-paths", 1) \
+	X(SPECULATE, "cold-paths", 1)                                                              \
 	X(FOLD, "fold", 1)                                                                         \
 	X(VALUE_NUMBERING, "value-numbering", 1)                                                   \
 	X(NULL_CHECKS, "null-checks", 1)                                                           \
@@ -46,7 +46,14 @@ enum option {
 	  "drops the null check of a loop variable that is not null on the first turn")            \
 	X(RANGE_CHECK, "range-check",                                                              \
 	  "drops the range check of an index that may equal the length")                           \
-	X(INLINE_CRASH, "inline-crash", "crashes the compiler two inlined calls deep")
+	X(INLINE_CRASH, "inline-crash", "crashes the compiler two inlined calls deep")             \
+	X(DIVISOR_CRASH, "divisor-crash",                                                          \
+	  "crashes the compiler if the profile's divisor is a power of two")                       \
+	X(RARE_VALUE, "rare-value",                                                                \
+	  "reuses a value from a path that the profile says is rarely taken")                      \
+	X(LOOP_INDEX, "loop-index",                                                                \
+	  "moves an array load out of its loop although its index changes")                        \
+	X(GUARD_STATE, "guard-state", "drops values that only a class hierarchy guard still needs")
 
 enum fault {
 #define X(id, name, description) FAULT_##id,

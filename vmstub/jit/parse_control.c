@@ -56,7 +56,8 @@ static bool leave_out_cold_side(struct parser *p, const struct flow_block *cold,
 	    (throws ? compiles_handlers(p->flow) : p->flow->traps & TRAP_COLD_PATH) ||
 	    !gate_is_open_at(c, p->at.scope, p->at.bci))
 		return false;
-	struct node *check = insert_check(&p->at, constant(c, TYPE_INT, 0), left, hot_condition, right, state_before(p));
+	struct node *check = insert_check(&p->at, constant(c, TYPE_INT, 0), left, hot_condition,
+					  right, state_before(p));
 
 	check->trap = throws ? TRAP_NONE : TRAP_COLD_PATH;
 	decide(c, check, "the path to @%u is left to the interpreter: %s", cold->first->bci,
@@ -82,7 +83,8 @@ static void parse_branch(struct parser *p, unsigned op)
 	unsigned taken = taken_shares(p, target);
 	uint32_t frequency = p->at.block->frequency;
 
-	if (taken % SHARES == 0 && leave_out_cold_side(p, taken ? p->flow_block + 1 : target, left, condition ^ !taken, right)) {
+	if (taken % SHARES == 0 && leave_out_cold_side(p, taken ? p->flow_block + 1 : target, left,
+						       condition ^ !taken, right)) {
 		jump(p, taken ? target : p->flow_block + 1);
 		return;
 	}

@@ -26,8 +26,9 @@ void lay_out_blocks(struct compilation *c);
 void allocate_registers(struct compilation *c);
 void emit_code(struct compilation *c);
 
-/* Returns what is wrong with the graph and sets *where, or returns NULL. */
-const char *verify_graph(struct compilation *c, const struct node **where);
+/* Returns what is wrong with the graph and sets *where, or returns NULL. checks_null also asks why
+ * each access is safe from null, which the graph no longer shows after lowering. */
+const char *verify_graph(struct compilation *c, bool checks_null, const struct node **where);
 
 /* knowledge.c: what a value's own definition says about it. */
 
@@ -37,6 +38,8 @@ enum truth {
 	IS_UNKNOWN
 };
 
+/* Looks through at most depth phis. */
+bool is_not_null_within(struct node *value, unsigned depth);
 bool is_not_null(struct node *value);
 const struct class *exact_class(struct compilation *c, struct node *value);
 bool is_known_subtype(struct compilation *c, const struct class *class, const struct class *of);

@@ -51,7 +51,17 @@ static bool repeats(const struct node *node, const struct node *earlier)
 	for (unsigned i = 0; i < key_inputs(node); i++)
 		if (bare(node->inputs[i]) != bare(earlier->inputs[i]))
 			return false;
-	return dominates(earlier->block, node->block);
+	return true;
+}
+
+/* FAULT_RARE_VALUE: takes a block that runs far less often than this one to lie on its way. */
+static bool is_available(const struct compilation *c, const struct node *earlier,
+			 const struct node *node)
+{
+	return dominates(earlier->block, node->block) ||
+	       (has_fault(c, FAULT_RARE_VALUE) && op_is(node, PURE) && c->uses_profiles &&
+		earlier->block->frequency &&
+		earlier->block->frequency * 6 < node->block->frequency);
 }
 
 static struct entry **bucket_of(struct numbering *n, const struct node *node, uint32_t version)
@@ -72,7 +82,7 @@ static void number_node(struct numbering *n, struct node *node, uint32_t version
 		struct node *earlier = entry->node;
 
 		if (entry->version != version || !repeats(node, earlier) ||
-		    !gate_is_open(n->c, node))
+		    !is_available(n->c, earlier, node) || !gate_is_open(n->c, node))
 			continue;
 		if (node->op == IR_CHECK_HIERARCHY)
 			settle(n->c, node, true, earlier);

@@ -4,6 +4,7 @@
 struct verifier {
 	const struct block **defined_in; /* by node id */
 	uint32_t *rank;                  /* by node id: its place in its block */
+	bool checks_null;
 };
 
 /* A rank of UINT32_MAX stands for the end of the block. */
@@ -34,6 +35,15 @@ static const char *verify_types(const struct node *node)
 	return NULL;
 }
 
+static bool may_be_null(struct node *base)
+{
+	enum {
+		DEPTH = 6
+	};
+
+	return base->type == TYPE_REF && !is_not_null_within(base, DEPTH);
+}
+
 static const char *verify_node(const struct verifier *v, const struct node *node)
 {
 	const struct block *block = node->block;
@@ -61,6 +71,9 @@ static const char *verify_node(const struct verifier *v, const struct node *node
 			    !is_available(v, state->slots[i], block, v->rank[node->id]))
 				return "its frame state has a value whose definition does not "
 				       "dominate it";
+	if (v->checks_null && (node->op == IR_LOAD || node->op == IR_STORE) &&
+	    !(node->flags & NODE_ORDERED) && may_be_null(node->inputs[0]))
+		return "it reaches into an object that may be null";
 	return verify_types(node);
 }
 
@@ -85,10 +98,10 @@ static const char *verify_edges(const struct block *block)
 	return NULL;
 }
 
-const char *verify_graph(struct compilation *c, const struct node **where)
+const char *verify_graph(struct compilation *c, bool checks_null, const struct node **where)
 {
 	struct verifier v = { NEW_ARRAY(c, const struct block *, c->node_count),
-			      NEW_ARRAY(c, uint32_t, c->node_count) };
+			      NEW_ARRAY(c, uint32_t, c->node_count), checks_null };
 	const char *problem = NULL;
 
 	for_each_block(block, c) {

@@ -5,10 +5,10 @@
 #include "vmstub/natives/support.h"
 
 static const struct native *const tables[] = {
-	object_natives,   class_natives,  system_natives, thread_natives,      unsafe_natives,
-	stack_natives,    loader_natives, member_natives, reflection_natives,  invoke_natives,
-	property_natives, math_natives,   file_natives,   file_system_natives, path_natives,
-	channel_natives,  zip_natives, process_natives,
+	object_natives,   class_natives,  system_natives,  thread_natives,      unsafe_natives,
+	stack_natives,    loader_natives, member_natives,  reflection_natives,  invoke_natives,
+	property_natives, math_natives,   file_natives,    file_system_natives, path_natives,
+	channel_natives,  zip_natives,    process_natives,
 };
 
 /* Many classes have these, to set up what JNI needs. */

@@ -54,7 +54,7 @@ NATIVE(is_record)
 
 NATIVE(class_name)
 {
-	struct object *name = string_of_symbol(thread, symbol(external_name(as_class(args[0]))));
+	struct object *name = interned_string(thread, external_name(as_class(args[0])));
 
 	REFERENCE_FIELD(args[0].ref, "name") = name;
 	return reference(name);
@@ -183,8 +183,8 @@ NATIVE(enclosing_method)
 	if (!outer)
 		return NOTHING;
 	list_add(&parts, outer->mirror);
-	list_add(&parts, method ? string_of_symbol(thread, method->name) : NULL);
-	list_add(&parts, method ? string_of_symbol(thread, method->descriptor) : NULL);
+	list_add(&parts, method ? interned_string(thread, method->name) : NULL);
+	list_add(&parts, method ? interned_string(thread, method->descriptor) : NULL);
 	return reference(list_to_array(thread, &parts, "java/lang/Object"));
 }
 

@@ -65,8 +65,8 @@ static void set_field(struct object *member, struct field *field, bool is_setter
 void describe_method(struct thread *thread, struct object *member, struct method *method)
 {
 	set_method(member, method, false);
-	REFERENCE_FIELD(member, "name") = string_of_symbol(thread, method->name);
-	REFERENCE_FIELD(member, "type") = string_of_symbol(thread, method->descriptor);
+	REFERENCE_FIELD(member, "name") = interned_string(thread, method->name);
+	REFERENCE_FIELD(member, "type") = interned_string(thread, method->descriptor);
 }
 
 NATIVE(init_member)
@@ -135,8 +135,8 @@ NATIVE(resolve_member)
 	enum handle_kind kind = *member_flags(member) >> MEMBER_KIND_SHIFT & MEMBER_KIND_MASK;
 	struct constant wanted = {
 		.class_name = class->name,
-		.name = symbol(string_modified_text(REFERENCE_FIELD(member, "name"))),
-		.descriptor = symbol(descriptor_of(REFERENCE_FIELD(member, "type"))),
+		.name = string_modified_text(REFERENCE_FIELD(member, "name")),
+		.descriptor = descriptor_of(REFERENCE_FIELD(member, "type")),
 	};
 
 	if (*member_flags(member) & MEMBER_IS_FIELD) {

@@ -98,7 +98,9 @@ NATIVE(define_for_lookup)
 
 struct object *origin_url(struct thread *thread, const struct class *class)
 {
-	return call_static(thread, "jdk/internal/loader/URLClassPath", "toFileURL", "(Ljava/lang/String;)Ljava/net/URL;", new_string(thread, class->origin)).ref;
+	return call_static(thread, "jdk/internal/loader/URLClassPath", "toFileURL",
+			   "(Ljava/lang/String;)Ljava/net/URL;", new_string(thread, class->origin))
+		.ref;
 }
 
 /* The runtime loads the class path's classes itself, so it asks for their domains when needed. */

@@ -18,12 +18,17 @@ typedef double strict_function(void *environment, void *class, double x, double 
  */
 static strict_function *find_strict_function(struct thread *thread, const char *name)
 {
-	void *needed = dlopen(text_printf("%s/lib/server/libjvm.so", vm_options.java_home), RTLD_LAZY);
-	void *library = needed ? dlopen(text_printf("%s/lib/libjava.so", vm_options.java_home), RTLD_LAZY) : NULL;
-	void *function = library ? dlsym(library, text_printf("Java_java_lang_StrictMath_%s", name)) : NULL;
+	void *needed =
+		dlopen(text_printf("%s/lib/server/libjvm.so", vm_options.java_home), RTLD_LAZY);
+	void *library =
+		needed ? dlopen(text_printf("%s/lib/libjava.so", vm_options.java_home), RTLD_LAZY)
+		       : NULL;
+	void *function =
+		library ? dlsym(library, text_printf("Java_java_lang_StrictMath_%s", name)) : NULL;
 
 	if (!function)
-		throw_new(thread, "java/lang/UnsatisfiedLinkError", "StrictMath.%s: %s", name, dlerror());
+		throw_new(thread, "java/lang/UnsatisfiedLinkError", "StrictMath.%s: %s", name,
+			  dlerror());
 	return (strict_function *)function;
 }
 

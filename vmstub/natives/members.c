@@ -36,7 +36,7 @@ const char *text_at(const struct class *class, uint16_t index)
 
 static struct object *interned(struct thread *thread, const char *text)
 {
-	return text && !failed(thread) ? string_of_symbol(thread, text) : NULL;
+	return text && !failed(thread) ? interned_string(thread, text) : NULL;
 }
 
 struct object *string_at(struct thread *thread, const struct class *class, uint16_t index)

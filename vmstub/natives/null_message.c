@@ -253,7 +253,8 @@ static const char *local_name(const struct method *method, uint32_t bci, int loc
 		return "this";
 	int slot = !(method->access & ACC_STATIC), number = 1;
 
-	for_each_parameter(type, method->descriptor) {
+	for_each_parameter(type, method->descriptor)
+	{
 		if (slot == local && is_intact)
 			return text_printf("<parameter%d>", number);
 		slot += type_slots(*type);

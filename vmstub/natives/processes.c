@@ -34,7 +34,8 @@ static char **split_block(char *first, union slot block, int count)
 
 	if (first)
 		*next++ = first;
-	for (char *text = (char *)as_array(block)->data; count > 0; count--, text += strlen(text) + 1)
+	for (char *text = (char *)as_array(block)->data; count > 0;
+	     count--, text += strlen(text) + 1)
 		*next++ = text;
 	return vector;
 }
@@ -61,9 +62,11 @@ NATIVE(start_process)
 	int theirs[STREAM_COUNT];
 	int64_t pid = connect_streams(thread, ours, theirs);
 	struct child child = {
-		split_block((char *)as_array(args[PROGRAM])->data, args[ARGUMENTS], args[ARGUMENT_COUNT].i),
-		args[ENVIRONMENT].ref ? split_block(NULL, args[ENVIRONMENT], args[ENVIRONMENT_COUNT].i)
-				      : world_environment(),
+		split_block((char *)as_array(args[PROGRAM])->data, args[ARGUMENTS],
+			    args[ARGUMENT_COUNT].i),
+		args[ENVIRONMENT].ref
+			? split_block(NULL, args[ENVIRONMENT], args[ENVIRONMENT_COUNT].i)
+			: world_environment(),
 		args[DIRECTORY].ref ? (char *)as_array(args[DIRECTORY])->data : NULL,
 		{ theirs[0], theirs[1], theirs[args[JOINS_ERRORS].i ? 1 : 2] },
 	};
@@ -85,7 +88,8 @@ NATIVE(await_exit)
 {
 	siginfo_t child = { 0 };
 
-	if (SYSTEM_CALL(thread, waitid, P_PID, args[0].j, &child, WEXITED | (args[2].i ? 0 : WNOWAIT)) < 0)
+	if (SYSTEM_CALL(thread, waitid, P_PID, args[0].j, &child,
+			WEXITED | (args[2].i ? 0 : WNOWAIT)) < 0)
 		return integer(NOT_A_CHILD);
 	return integer(child.si_status + (child.si_code == CLD_EXITED ? 0 : KILLED_BY_SIGNAL));
 }

@@ -106,26 +106,36 @@ NATIVE(define_boot_package)
 			    "(Ljava/lang/Class;)Ljava/lang/Package;", args[0].ref);
 }
 
-/* The class path's classes are loaded without Java code, which would have defined their packages. */
+/* The class path's classes are loaded without Java code, which would have defined their packages.
+ */
 NATIVE(define_package)
 {
 	const struct class *class = as_class(args[1]);
 
 	if (class->element || class->primitive_type)
 		return NOTHING;
-	struct object *name = call_virtual(thread, args[1].ref, "getPackageName", "()Ljava/lang/String;").ref;
+	struct object *name =
+		call_virtual(thread, args[1].ref, "getPackageName", "()Ljava/lang/String;").ref;
 
 	if (!class->origin || !is_jar_on_class_path(class->origin))
-		return call_virtual(thread, args[0].ref, "definePackage", "(Ljava/lang/String;Ljava/lang/Module;)Ljava/lang/Package;", name, class->loader->module);
-	union slot defined = call_virtual(thread, args[0].ref, "getDefinedPackage", "(Ljava/lang/String;)Ljava/lang/Package;", name);
+		return call_virtual(thread, args[0].ref, "definePackage",
+				    "(Ljava/lang/String;Ljava/lang/Module;)Ljava/lang/Package;",
+				    name, class->loader->module);
+	union slot defined = call_virtual(thread, args[0].ref, "getDefinedPackage",
+					  "(Ljava/lang/String;)Ljava/lang/Package;", name);
 
 	if (defined.ref)
 		return defined;
-	struct object *jar = construct(thread, "java/util/jar/JarFile", "(Ljava/lang/String;)V", new_string(thread, class->origin));
-	union slot manifest = call_virtual(thread, jar, "getManifest", "()Ljava/util/jar/Manifest;");
+	struct object *jar = construct(thread, "java/util/jar/JarFile", "(Ljava/lang/String;)V",
+				       new_string(thread, class->origin));
+	union slot manifest =
+		call_virtual(thread, jar, "getManifest", "()Ljava/util/jar/Manifest;");
 
 	call_virtual(thread, jar, "close", "()V");
-	return call_virtual(thread, args[0].ref, "defineOrCheckPackage", "(Ljava/lang/String;Ljava/util/jar/Manifest;Ljava/net/URL;)Ljava/lang/Package;", name, manifest.ref, origin_url(thread, class));
+	return call_virtual(
+		thread, args[0].ref, "defineOrCheckPackage",
+		"(Ljava/lang/String;Ljava/util/jar/Manifest;Ljava/net/URL;)Ljava/lang/Package;",
+		name, manifest.ref, origin_url(thread, class));
 }
 
 /* What the descriptors of the modules that class_path.c opens say that they provide. */
@@ -134,33 +144,46 @@ static const struct service {
 	const char *providers[14];
 } services[] = {
 	{ "java.nio.charset.spi.CharsetProvider", { "sun.nio.cs.ext.ExtendedCharsets" } },
-	{ "java.nio.file.spi.FileSystemProvider", { "jdk.nio.zipfs.ZipFileSystemProvider", "jdk.internal.jrtfs.JrtFileSystemProvider" } },
+	{ "java.nio.file.spi.FileSystemProvider",
+	  { "jdk.nio.zipfs.ZipFileSystemProvider", "jdk.internal.jrtfs.JrtFileSystemProvider" } },
 	{ "java.security.Provider", { "sun.security.ec.SunEC" } },
 	{ "java.util.random.RandomGenerator",
 	  { "java.security.SecureRandom", "java.util.Random", "java.util.SplittableRandom",
-	    "jdk.random.L32X64MixRandom", "jdk.random.L64X128MixRandom", "jdk.random.L64X128StarStarRandom",
-	    "jdk.random.L64X256MixRandom", "jdk.random.L64X1024MixRandom", "jdk.random.L128X128MixRandom",
-	    "jdk.random.L128X256MixRandom", "jdk.random.L128X1024MixRandom", "jdk.random.Xoroshiro128PlusPlus",
-	    "jdk.random.Xoshiro256PlusPlus" } },
-	{ "jdk.internal.logger.DefaultLoggerFinder", { "sun.util.logging.internal.LoggingProviderImpl" } },
-	{ "sun.util.locale.provider.LocaleDataMetaInfo", { "sun.util.resources.cldr.provider.CLDRLocaleDataMetaInfo", "sun.util.resources.provider.NonBaseLocaleDataMetaInfo" } },
-	{ "sun.util.resources.LocaleData$CommonResourceBundleProvider", { "sun.util.resources.provider.LocaleDataProvider" } },
-	{ "sun.util.resources.LocaleData$SupplementaryResourceBundleProvider", { "sun.util.resources.provider.SupplementaryLocaleDataProvider" } },
+	    "jdk.random.L32X64MixRandom", "jdk.random.L64X128MixRandom",
+	    "jdk.random.L64X128StarStarRandom", "jdk.random.L64X256MixRandom",
+	    "jdk.random.L64X1024MixRandom", "jdk.random.L128X128MixRandom",
+	    "jdk.random.L128X256MixRandom", "jdk.random.L128X1024MixRandom",
+	    "jdk.random.Xoroshiro128PlusPlus", "jdk.random.Xoshiro256PlusPlus" } },
+	{ "jdk.internal.logger.DefaultLoggerFinder",
+	  { "sun.util.logging.internal.LoggingProviderImpl" } },
+	{ "sun.util.locale.provider.LocaleDataMetaInfo",
+	  { "sun.util.resources.cldr.provider.CLDRLocaleDataMetaInfo",
+	    "sun.util.resources.provider.NonBaseLocaleDataMetaInfo" } },
+	{ "sun.util.resources.LocaleData$CommonResourceBundleProvider",
+	  { "sun.util.resources.provider.LocaleDataProvider" } },
+	{ "sun.util.resources.LocaleData$SupplementaryResourceBundleProvider",
+	  { "sun.util.resources.provider.SupplementaryLocaleDataProvider" } },
 };
 
 NATIVE(find_services)
 {
 	struct object *list = construct(thread, "java/util/ArrayList", "()V");
 	const char *name = string_text(args[1].ref);
-	union slot boot = call_static(thread, "jdk/internal/loader/BootLoader", "getServicesCatalog", "()Ljdk/internal/module/ServicesCatalog;");
+	union slot boot =
+		call_static(thread, "jdk/internal/loader/BootLoader", "getServicesCatalog",
+			    "()Ljdk/internal/module/ServicesCatalog;");
 
-	for (size_t i = 0; args[0].ref == boot.ref && i < sizeof(services) / sizeof(*services); i++) {
+	for (size_t i = 0; args[0].ref == boot.ref && i < sizeof(services) / sizeof(*services);
+	     i++) {
 		if (strcmp(services[i].name, name) != 0)
 			continue;
 		for (const char *const *provider = services[i].providers; *provider; provider++)
-			call_virtual(thread, list, "add", "(Ljava/lang/Object;)Z",
-				     construct(thread, "jdk/internal/module/ServicesCatalog$ServiceProvider",
-					       "(Ljava/lang/Module;Ljava/lang/String;)V", boot_loader->module, new_string(thread, *provider)));
+			call_virtual(
+				thread, list, "add", "(Ljava/lang/Object;)Z",
+				construct(thread,
+					  "jdk/internal/module/ServicesCatalog$ServiceProvider",
+					  "(Ljava/lang/Module;Ljava/lang/String;)V",
+					  boot_loader->module, new_string(thread, *provider)));
 	}
 	return reference(list);
 }
@@ -171,7 +194,11 @@ NATIVE(collect_garbage)
 	return NOTHING;
 }
 
-#define MATH(name, function) NATIVE(math_##name) { return real((double)function(args[0].d)); }
+#define MATH(name, function)                                                                       \
+	NATIVE(math_##name)                                                                        \
+	{                                                                                          \
+		return real((double)function(args[0].d));                                          \
+	}
 
 MATH(sin, sin)
 MATH(cos, cos)
@@ -227,6 +254,6 @@ const struct native replaced_methods[] = {
 	METHOD("log", math_log),
 	METHOD("log10", math_log10),
 	METHOD("pow", math_pow),
-	
+
 	END_OF_NATIVES,
 };

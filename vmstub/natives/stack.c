@@ -15,10 +15,11 @@ enum {
 struct activation {
 	struct method *method;
 	uint32_t bci;
-	bool hid_callee; /* a frame just above it is left out */
+	bool hid_callee;       /* a frame just above it is left out */
+	struct loader *loader; /* which must outlive the trace */
 };
 
-/* A throwable's backtrace is a byte[] of the activations. */
+/* A throwable's backtrace is an Object[] that holds activations, and that Java never reads. */
 struct trace {
 	struct activation *activations;
 	int32_t count, limit;
@@ -50,7 +51,8 @@ static bool add_activation(struct method *method, uint32_t bci, void *context)
 	if (trace->hid_last)
 		return true;
 	if (trace->activations)
-		trace->activations[trace->count] = (struct activation){ method, bci, hid_callee };
+		trace->activations[trace->count] =
+			(struct activation){ method, bci, hid_callee, method->holder->loader };
 	return ++trace->count < trace->limit;
 }
 
@@ -59,7 +61,8 @@ static void take_trace(struct thread *target, void *context)
 	struct trace *trace = context;
 
 	walk_stack(target, add_activation, trace);
-	trace->activations = heap_allocate_bytes((trace->count + 1) * sizeof(*trace->activations));
+	trace->activations =
+		heap_allocate_scanned((trace->count + 1) * sizeof(*trace->activations));
 	trace->count = 0;
 	trace->hid_last = false;
 	walk_stack(target, add_activation, trace);
@@ -71,8 +74,11 @@ NATIVE(fill_in_stack_trace)
 	struct trace trace = { activations, .limit = MAX_TRACE_DEPTH, .throwable = args[0].ref };
 
 	walk_stack(thread, add_activation, &trace);
-	struct array *backtrace =
-		new_byte_array(thread, activations, trace.count * sizeof(*activations));
+	size_t size = trace.count * sizeof(*activations);
+	struct array *backtrace = new_object_array(thread, known.object, size / sizeof(void *));
+
+	if (backtrace)
+		memcpy(backtrace->data, activations, size);
 
 	/* An error without a trace is better than another error. */
 	take_exception(thread);
@@ -97,11 +103,9 @@ static void describe(struct thread *thread, struct object *element, struct activ
 	REFERENCE_FIELD(element, "classLoaderName") =
 		loader ? REFERENCE_FIELD(loader, "name") : NULL;
 	REFERENCE_FIELD(element, "moduleName") = REFERENCE_FIELD(class->loader->module, "name");
-	REFERENCE_FIELD(element, "declaringClass") =
-		string_of_symbol(thread, symbol(external_name(class)));
-	REFERENCE_FIELD(element, "methodName") = string_of_symbol(thread, activation.method->name);
-	REFERENCE_FIELD(element, "fileName") =
-		class->source_file ? string_of_symbol(thread, class->source_file) : NULL;
+	REFERENCE_FIELD(element, "declaringClass") = interned_string(thread, external_name(class));
+	REFERENCE_FIELD(element, "methodName") = interned_string(thread, activation.method->name);
+	REFERENCE_FIELD(element, "fileName") = interned_string(thread, class->source_file);
 	FIELD(int32_t, element, "lineNumber") = line_number(activation.method, activation.bci);
 }
 
@@ -273,7 +277,7 @@ NATIVE(describe_walked_frame)
 {
 	describe(thread, args[0].ref,
 		 (struct activation){ member_method(REFERENCE_FIELD(args[1].ref, "memberName")),
-				      FIELD(int32_t, args[1].ref, "bci"), false });
+				      FIELD(int32_t, args[1].ref, "bci"), false, NULL });
 	return NOTHING;
 }
 

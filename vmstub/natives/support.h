@@ -6,6 +6,7 @@
 #include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/exceptions.h"
 #include "vmstub/runtime/heap.h"
+#include "vmstub/runtime/interned.h"
 #include "vmstub/runtime/java.h"
 #include "vmstub/runtime/text.h"
 
@@ -34,8 +35,9 @@ struct native {
 
 extern const struct native class_natives[], file_natives[], file_system_natives[],
 	channel_natives[], invoke_natives[], loader_natives[], math_natives[], member_natives[],
-	object_natives[], path_natives[], process_natives[], property_natives[], reflection_natives[], stack_natives[],
-	system_natives[], thread_natives[], unsafe_natives[], zip_natives[], replaced_methods[];
+	object_natives[], path_natives[], process_natives[], property_natives[],
+	reflection_natives[], stack_natives[], system_natives[], thread_natives[], unsafe_natives[],
+	zip_natives[], replaced_methods[];
 
 native_function do_nothing, return_true;
 #define return_false do_nothing

@@ -136,7 +136,7 @@ const struct native system_natives[] = {
 	{ "geteuid", ask_kernel, SYS_geteuid },
 	{ "getgid", ask_kernel, SYS_getgid },
 	{ "getegid", ask_kernel, SYS_getegid },
-	
+
 	IN_CLASS("jdk/internal/misc/Signal"),
 	METHOD("findSignal", signal_number),
 	METHOD("handle", handle_signal),

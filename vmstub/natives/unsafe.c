@@ -110,10 +110,10 @@ NATIVE(field_offset)
 NATIVE(named_field_offset)
 {
 	const struct class *class = as_class(args[1]);
-	const char *name = symbol(string_modified_text(args[2].ref));
+	const char *name = string_modified_text(args[2].ref);
 
 	for (int i = 0; i < class->field_count; i++) {
-		if (class->fields[i].name == name)
+		if (strcmp(class->fields[i].name, name) == 0)
 			return integer(class->fields[i].offset);
 	}
 	throw_new(thread, "java/lang/InternalError", "%s", name);

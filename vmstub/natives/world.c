@@ -89,7 +89,8 @@ int64_t world_spawn(const struct child *child)
 	posix_spawnattr_init(&attributes);
 	posix_spawnattr_setsigdefault(&attributes, &ignored);
 	posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF);
-	int error = posix_spawnp(&pid, child->arguments[0], &actions, &attributes, child->arguments, child->environment);
+	int error = posix_spawnp(&pid, child->arguments[0], &actions, &attributes, child->arguments,
+				 child->environment);
 
 	posix_spawnattr_destroy(&attributes);
 	posix_spawn_file_actions_destroy(&actions);

@@ -28,7 +28,7 @@ char *world_real_path(const char *path, int *error);
 struct child {
 	char **arguments, **environment;
 	const char *directory; /* or NULL */
-	int streams[3];	       /* what become its standard streams */
+	int streams[3];        /* what become its standard streams */
 };
 
 /* Starts a program, which is searched for in PATH. Returns its pid, or errno negated. */

@@ -33,7 +33,8 @@ void start_hidden_class(struct builder *builder, const struct class *host, const
 {
 	size_t index = ((uintptr_t)site - (uintptr_t)host->constants) / sizeof(*site);
 
-	builder_start(builder, symbol(text_printf("%s$$%s$%zu", host->name, purpose, index < host->constant_count ? index : 0)));
+	builder_start(builder, text_printf("%s$$%s$%zu", host->name, purpose,
+					   index < host->constant_count ? index : 0));
 }
 
 struct class *define_hidden_class(struct thread *thread, struct builder *builder,

@@ -34,13 +34,16 @@ static struct extra_module {
 	const char *prefixes[8];
 	struct zip *jmod;
 } extra_modules[] = {
-	{ .name = "java.compiler", { "javax/annotation/processing/", "javax/lang/", "javax/tools/" } },
-	{ .name = "java.desktop", { "java/beans/", "com/sun/beans/", "javax/swing/SwingContainer" } },
+	{ .name = "java.compiler",
+	  { "javax/annotation/processing/", "javax/lang/", "javax/tools/" } },
+	{ .name = "java.desktop",
+	  { "java/beans/", "com/sun/beans/", "javax/swing/SwingContainer" } },
 	{ .name = "java.logging",
 	  { "java/util/logging/", "sun/util/logging/", "sun/net/www/protocol/http/logging/" } },
 	{ .name = "java.sql", { "java/sql/", "javax/sql/" } },
 	{ .name = "java.xml",
-	  { "javax/xml/", "org/w3c/dom/", "org/xml/sax/", "com/sun/org/apache/", "com/sun/xml/internal/", "com/sun/java_cup/", "jdk/xml/" } },
+	  { "javax/xml/", "org/w3c/dom/", "org/xml/sax/", "com/sun/org/apache/",
+	    "com/sun/xml/internal/", "com/sun/java_cup/", "jdk/xml/" } },
 	{ .name = "jdk.charsets", { "sun/nio/cs/ext/" } },
 	{ .name = "jdk.crypto.ec", { "sun/security/ec/" } },
 	{ .name = "jdk.localedata", { "sun/text/resources/", "sun/util/resources/" } },

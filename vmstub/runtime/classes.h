@@ -6,13 +6,30 @@
 #include "vmstub/classfile/table.h"
 #include "vmstub/runtime/thread.h"
 
+struct loader_use {
+	struct loader_use *next;
+	struct loader *loader;
+};
+
+struct defined_class {
+	struct defined_class *next;
+	struct class *class;
+	size_t statics_size;
+};
+
+/* Lives in the collected heap: see unload.c. */
 struct loader {
 	struct arena arena;
-	struct table classes;  /* by name: those that it defined or was asked for */
-	struct object *object; /* its ClassLoader, or NULL for the boot loader */
-	struct object *module; /* the Module of its classes */
-	struct root *roots;    /* what the structures in its arena point to in the heap */
-	struct loader *next;
+	struct table classes;          /* by name: those that it defined or was asked for */
+	struct defined_class *defined; /* arrays and hidden classes too */
+	struct object *object;         /* its ClassLoader, or NULL for the boot loader */
+	struct object *module;         /* the Module of its classes */
+	struct root *roots;            /* what the structures in its arena point to in the heap */
+	struct loader_use
+		*uses; /* the collectable loaders that gave it classes; grows at the front */
+	struct loader_record *record; /* belongs to the adaptive system */
+	struct loader *next;          /* among the dead */
+	bool is_collectable, is_released;
 };
 
 extern struct loader *boot_loader, *application_loader;
@@ -25,6 +42,14 @@ struct loader *loader_of(struct object *class_loader);
 
 /* Makes class_loader, an instance of ClassLoader, stand for loader. */
 void loader_bind(struct loader *loader, struct object *class_loader);
+
+/*
+ * These three are for a dead loader, and any thread may call them. Only the last takes a lock. The
+ * memory is all that releasing may free: the arena, its symbols, and the static fields.
+ */
+void loader_visit_classes(const struct loader *loader, void (*visit)(struct class *class));
+void loader_visit_memory(const struct loader *loader, memory_visitor *visit, void *context);
+void loader_release(struct loader *loader);
 
 /* Returns zeroed memory from loader's arena. */
 void *loader_allocate(struct loader *loader, size_t size);

@@ -14,6 +14,7 @@
 #include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/exceptions.h"
 #include "vmstub/runtime/heap.h"
+#include "vmstub/runtime/interned.h"
 #include "vmstub/runtime/java.h"
 #include "vmstub/runtime/resolve.h"
 #include "vmstub/runtime/text.h"
@@ -55,7 +56,7 @@ static struct object *method_handle(struct thread *thread, struct class *host,
 	return call_static(thread, NATIVES, "linkMethodHandleConstant",
 			   "(" CLASS "I" CLASS STRING OBJECT ")" HANDLE, host->mirror,
 			   (int)(constant->bits >> 16), holder->mirror,
-			   string_of_symbol(thread, constant->name),
+			   interned_string(thread, constant->name),
 			   type_object(thread, host, constant->descriptor))
 		.ref;
 }
@@ -63,18 +64,14 @@ static struct object *method_handle(struct thread *thread, struct class *host,
 struct object *link_handle_constant(struct thread *thread, struct class *host,
 				    const struct constant *constant)
 {
-	struct object *object = NULL;
-
 	if (constant->tag == CONSTANT_METHOD_HANDLE)
-		object = method_handle(thread, host, constant);
-	else if (constant->tag == CONSTANT_METHOD_TYPE)
-		object = type_object(thread, host, constant->descriptor);
-	else
-		throw_new(thread, "java/lang/BootstrapMethodError",
-			  "vmstub lacks dynamic constants, and %s uses one", external_name(host));
-	if (object)
-		loader_keep_alive(host->loader, object);
-	return object;
+		return method_handle(thread, host, constant);
+	if (constant->tag == CONSTANT_METHOD_TYPE)
+		return type_object(thread, host, constant->descriptor);
+
+	throw_new(thread, "java/lang/BootstrapMethodError",
+		  "vmstub lacks dynamic constants, and %s uses one", external_name(host));
+	return NULL;
 }
 
 static void put_parameters(struct builder *builder, const char *descriptor)
@@ -96,9 +93,9 @@ static void add_target(struct builder *builder, const char *descriptor)
 }
 
 /* Returns a method that calls the linker that java.base chose, with the appendix added. */
-static struct method *forward_to_linker(struct thread *thread, struct class *host, const struct constant *site,
-					const char *descriptor, struct object *member,
-					const struct array *appendix)
+static struct method *forward_to_linker(struct thread *thread, struct class *host,
+					const struct constant *site, const char *descriptor,
+					struct object *member, const struct array *appendix)
 {
 	struct builder builder;
 
@@ -144,7 +141,7 @@ struct method *link_through_java(struct thread *thread, const struct call_site *
 
 	for (int i = 0; i < site->argument_count && !failed(thread); i++)
 		ELEMENTS(struct object *, arguments)
-		[i] = static_argument(thread, host, site->arguments[i]);
+	[i] = static_argument(thread, host, site->arguments[i]);
 	struct object *handle = failed(thread) ? NULL : static_argument(thread, host, bootstrap);
 
 	if (!handle)
@@ -152,10 +149,11 @@ struct method *link_through_java(struct thread *thread, const struct call_site *
 	union slot member =
 		call_static(thread, NATIVES, "linkCallSiteImpl",
 			    "(" CLASS HANDLE STRING TYPE OBJECT "[" OBJECT ")" MEMBER, host->mirror,
-			    handle, string_of_symbol(thread, site->name),
+			    handle, interned_string(thread, site->name),
 			    type_object(thread, host, site->descriptor), arguments, appendix);
 
-	return forward_to_linker(thread, host, site->constant, site->descriptor, member.ref, appendix);
+	return forward_to_linker(thread, host, site->constant, site->descriptor, member.ref,
+				 appendix);
 }
 
 bool is_signature_polymorphic(const struct class *holder, const char *name)
@@ -163,7 +161,7 @@ bool is_signature_polymorphic(const struct class *holder, const char *name)
 	if (strcmp(holder->name, VAR_HANDLE) != 0 && strcmp(holder->name, METHOD_HANDLE) != 0)
 		return false;
 	for (int i = 0; i < holder->method_count; i++) {
-		if (holder->methods[i].name == name)
+		if (strcmp(holder->methods[i].name, name) == 0)
 			return holder->methods[i].access & ACC_NATIVE;
 	}
 	return false;
@@ -180,7 +178,7 @@ static struct method *link_invoker(struct thread *thread, struct class *host,
 	union slot member = call_static(thread, NATIVES, "linkMethod",
 					"(" CLASS "I" CLASS STRING OBJECT "[" OBJECT ")" MEMBER,
 					host->mirror, HANDLE_INVOKE_VIRTUAL, holder->mirror,
-					string_of_symbol(thread, site->name),
+					interned_string(thread, site->name),
 					type_object(thread, host, site->descriptor), appendix);
 
 	return forward_to_linker(thread, host, site, descriptor, member.ref, appendix);

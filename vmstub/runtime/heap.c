@@ -18,8 +18,10 @@
 #include "vmstub/classfile/descriptor.h"
 #include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/exceptions.h"
+#include "vmstub/runtime/interned.h"
 #include "vmstub/runtime/java.h"
 #include "vmstub/runtime/text.h"
+#include "vmstub/runtime/unload.h"
 
 enum {
 	GRANULE = 16,
@@ -41,7 +43,7 @@ static struct {
 	uint32_t referent_offset, discovered_offset;
 	sem_t news;
 	const struct class *soft; /* SoftReference */
-	int soft_droppers; /* how many threads want soft references cleared */
+	int soft_droppers;        /* how many threads want soft references cleared */
 	bool are_soft_hidden;
 } references;
 
@@ -50,7 +52,7 @@ static struct object **reference_at(struct object *object, uint32_t offset)
 	return (struct object **)(void *)((char *)object + offset);
 }
 
-static bool is_marked(const struct object *object)
+bool heap_has_reached(const struct object *object)
 {
 	return GC_is_marked((const char *)object - header_growth);
 }
@@ -59,7 +61,8 @@ static bool is_marked(const struct object *object)
 static void flip_soft_referents(void)
 {
 	references.are_soft_hidden = !references.are_soft_hidden;
-	for (struct object *next = GC_REVEAL_POINTER(references.all); next; next = *runtime_word(next)) {
+	for (struct object *next = GC_REVEAL_POINTER(references.all); next;
+	     next = *runtime_word(next)) {
 		struct object **referent = reference_at(next, references.referent_offset);
 
 		if (next->class->display[references.soft->depth] == references.soft)
@@ -76,9 +79,9 @@ static void clear_references(void)
 		struct object **referent = reference_at(reference, references.referent_offset);
 
 		next = *runtime_word(reference);
-		if (!is_marked(reference))
+		if (!heap_has_reached(reference))
 			continue;
-		if (!*referent || is_marked(*referent)) {
+		if (!*referent || heap_has_reached(*referent)) {
 			*runtime_word(reference) = kept;
 			kept = reference;
 			continue;
@@ -94,11 +97,33 @@ static void clear_references(void)
 
 static void follow_collection(GC_EventType event)
 {
-	if (event == GC_EVENT_MARK_START ? references.soft && references.soft_droppers
-					 : event == GC_EVENT_MARK_END && references.are_soft_hidden)
-		flip_soft_referents();
-	if (event == GC_EVENT_MARK_END)
+	switch (event) {
+	case GC_EVENT_PRE_STOP_WORLD:
+		adaptive_collection_begins();
+		break;
+	case GC_EVENT_MARK_START:
+		if (references.soft && references.soft_droppers)
+			flip_soft_referents();
+		break;
+	case GC_EVENT_MARK_END:
+		if (references.are_soft_hidden)
+			flip_soft_referents();
 		clear_references();
+		break;
+	case GC_EVENT_POST_START_WORLD:
+		adaptive_collection_ended();
+		break;
+	case GC_EVENT_RECLAIM_START:
+		forget_dead_strings();
+		break;
+	default:
+		break;
+	}
+}
+
+static void wake_reference_handler(void)
+{
+	sem_post(&references.news);
 }
 
 static void drop_soft_references(void)
@@ -120,7 +145,7 @@ static void *remember_reference(void *reference)
 
 void heap_await_cleared_references(void)
 {
-	while (!heap_has_cleared_references())
+	for (report_dead_loaders(); !heap_has_cleared_references(); report_dead_loaders())
 		sem_wait(&references.news);
 }
 
@@ -143,7 +168,8 @@ void heap_start(size_t limit, size_t growth)
 	/* Pointers on a stack or in a register still count wherever in an object they point. */
 	GC_set_all_interior_pointers(0);
 	GC_set_dont_precollect(1);
-	/* Only the program's own data has roots. That of libraries has addresses that look like some. */
+	/* Only the program's own data has roots. That of libraries has addresses that look like
+	 * some. */
 	GC_set_no_dls(1);
 	GC_INIT();
 	GC_add_roots(data_start, end);
@@ -154,13 +180,17 @@ void heap_start(size_t limit, size_t growth)
 	GC_set_free_space_divisor(2);
 	GC_set_min_bytes_allocd(BYTES_BETWEEN_COLLECTIONS);
 	GC_set_on_collection_event(follow_collection);
+	GC_set_finalizer_notifier(wake_reference_handler);
+	unloading_start();
 }
 
 static bool is_reference(const struct class *class)
 {
 	const struct class *super = class->super;
 
-	return super && (super->weak_layout || (super->loader == boot_loader && strcmp(super->name, "java/lang/ref/Reference") == 0));
+	return super &&
+	       (super->weak_layout || (super->loader == boot_loader &&
+				       strcmp(super->name, "java/lang/ref/Reference") == 0));
 }
 
 static GC_descr describe_reference(const struct class *class)
@@ -177,7 +207,8 @@ static GC_descr describe_reference(const struct class *class)
 	for (size_t i = 0; i < words; i++) {
 		size_t offset = i * sizeof(void *) - header_growth;
 
-		if (offset != sizeof(struct object) && (is_soft || offset != references.referent_offset))
+		if (offset != sizeof(struct object) &&
+		    (is_soft || offset != references.referent_offset))
 			GC_set_bit(traced, i);
 	}
 	GC_descr layout = GC_make_descriptor(traced, words);
@@ -192,7 +223,8 @@ void heap_prepare_class(struct class *class)
 
 	if (is_reference(class))
 		class->weak_layout = describe_reference(class);
-	else if (!(class->access & ACC_ABSTRACT) && granules < SIZE_CLASSES && !header_growth)
+	else if (!(class->access & ACC_ABSTRACT) && granules < SIZE_CLASSES && !header_growth &&
+		 !class->loader->is_collectable)
 		class->size_class = granules;
 }
 
@@ -219,22 +251,41 @@ static struct object *pop_free_list(struct thread *thread, size_t granules, stru
 	return make_object(thread, (char *)first, class);
 }
 
+/* The last word of an object of a collectable loader keeps that alive. */
+static void tie_to_loader(struct object *object, size_t size)
+{
+	if (object && object->class->loader->is_collectable)
+		((struct loader **)(void *)((char *)object + size))[-1] = object->class->loader;
+}
+
+static struct object *allocate_scanned(struct thread *thread, struct class *class, size_t size)
+{
+	size_t granules = (size + GRANULE - 1) / GRANULE;
+	struct object *object;
+
+	if (class->weak_layout)
+		object = make_object(thread,
+				     INSISTING(GC_malloc_explicitly_typed(header_growth + size,
+									  class->weak_layout)),
+				     class);
+	else if (granules < SIZE_CLASSES && !header_growth)
+		object = pop_free_list(thread, granules, class);
+	else
+		object = make_object(thread, INSISTING(GC_malloc(header_growth + size)), class);
+	tie_to_loader(object, size);
+	return object;
+}
+
 struct object *new_instance(struct thread *thread, struct class *class)
 {
-	size_t size = header_growth + class->instance_size;
-
-	if (class->size_class)
-		return pop_free_list(thread, class->size_class, class);
 	if (class->access & ACC_ABSTRACT) {
 		throw_new(thread, "java/lang/InstantiationError", "%s", external_name(class));
 		return NULL;
 	}
-	if (!class->weak_layout)
-		return make_object(thread, INSISTING(GC_malloc(size)), class);
-	struct object *reference =
-		make_object(thread, INSISTING(GC_malloc_explicitly_typed(size, class->weak_layout)), class);
+	struct object *object = allocate_scanned(thread, class, class->instance_size);
 
-	return reference ? GC_call_with_alloc_lock(remember_reference, reference) : NULL;
+	return object && class->weak_layout ? GC_call_with_alloc_lock(remember_reference, object)
+					    : object;
 }
 
 size_t element_size(const struct class *array_class)
@@ -244,18 +295,15 @@ size_t element_size(const struct class *array_class)
 
 static struct object *allocate_array(struct thread *thread, struct class *class, size_t size)
 {
-	size_t granules = (size + GRANULE - 1) / GRANULE;
-
 	if (size > max_size)
 		return make_object(thread, NULL, class);
-	if (!is_reference_type(class->element_type)) {
-		char *memory = INSISTING(GC_malloc_atomic(size));
+	if (is_reference_type(class->element_type))
+		return allocate_scanned(thread, class,
+					size + class->loader->is_collectable *
+							sizeof(class->loader));
+	char *memory = INSISTING(GC_malloc_atomic(header_growth + size));
 
-		return make_object(thread, memory ? memset(memory, 0, size) : NULL, class);
-	}
-	if (granules < SIZE_CLASSES && !header_growth)
-		return pop_free_list(thread, granules, class);
-	return make_object(thread, INSISTING(GC_malloc(size)), class);
+	return make_object(thread, memory ? memset(memory, 0, header_growth + size) : NULL, class);
 }
 
 static bool check_length(struct thread *thread, int32_t length)
@@ -272,7 +320,7 @@ struct array *new_array(struct thread *thread, struct class *array_class, int32_
 {
 	if (!check_length(thread, length))
 		return NULL;
-	size_t size = header_growth + sizeof(struct array) + length * element_size(array_class);
+	size_t size = sizeof(struct array) + length * element_size(array_class);
 	struct array *array = (struct array *)allocate_array(thread, array_class, size);
 
 	if (array)

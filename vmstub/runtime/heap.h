@@ -55,6 +55,9 @@ size_t heap_max_size(void);
 size_t heap_size(void);
 size_t heap_free_size(void);
 
+/* Tells whether the collection under way has marked the object. */
+bool heap_has_reached(const struct object *object);
+
 /* The references that the collector has cleared, chained through Reference.discovered. */
 void heap_await_cleared_references(void);
 bool heap_has_cleared_references(void);

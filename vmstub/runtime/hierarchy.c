@@ -95,8 +95,9 @@ static void search_interfaces(const struct class *class, struct interface_search
 
 struct method *find_method(const struct class *class, const char *name, const char *descriptor)
 {
-	struct interface_search search = { class, symbol(name), symbol(descriptor),
-					   NULL,  NULL,         false };
+	struct interface_search search = {
+		class, existing_symbol(name), existing_symbol(descriptor), NULL, NULL, false
+	};
 
 	for (const struct class *next = class; next; next = next->super) {
 		struct method *method = find_declared_method(next, search.name, search.descriptor);
@@ -121,7 +122,7 @@ static struct field *search_fields(const struct class *class, const char *name,
 		for (int i = 0; i < class->field_count; i++) {
 			struct field *field = &class->fields[i];
 
-			if (field->name == name && (!descriptor || field->descriptor == descriptor))
+			if (field->name == name && field->descriptor == descriptor)
 				return field;
 		}
 		for (int i = 0; i < class->interface_count && !found; i++)
@@ -132,7 +133,7 @@ static struct field *search_fields(const struct class *class, const char *name,
 
 struct field *find_field(const struct class *class, const char *name, const char *descriptor)
 {
-	return search_fields(class, symbol(name), descriptor ? symbol(descriptor) : NULL);
+	return search_fields(class, existing_symbol(name), existing_symbol(descriptor));
 }
 
 static struct interface_search search_target(const struct class *receiver,

@@ -3,7 +3,7 @@
 
 #include "vmstub/classfile/class_file.h"
 #include "vmstub/classfile/descriptor.h"
-#include "vmstub/classfile/table.h"
+
 #include "vmstub/runtime/bootstrap.h"
 #include "vmstub/runtime/text.h"
 
@@ -26,7 +26,7 @@ struct lambda {
 
 static const char *type_text(const char *type)
 {
-	return symbol_of_bytes(type, type_end(type) - type);
+	return text_printf("%.*s", (int)(type_end(type) - type), type);
 }
 
 static const char *captured_name(int index)
@@ -36,7 +36,8 @@ static const char *captured_name(int index)
 
 static void put_cast(struct builder *builder, const char *from, const char *to)
 {
-	if (type_text(from) != type_text(to) && strncmp(to, OBJECT_TYPE, strlen(OBJECT_TYPE)) != 0)
+	if (strcmp(type_text(from), type_text(to)) != 0 &&
+	    strncmp(to, OBJECT_TYPE, strlen(OBJECT_TYPE)) != 0)
 		put_class_op(builder, OP_CHECKCAST, class_name_of_type(to));
 }
 

@@ -58,8 +58,10 @@ static void attach_mirror(struct class *class)
 		early_classes[early_count++] = class;
 		return;
 	}
-	struct object *mirror =
-		new_mirror(lay_out_fields(class, ACC_STATIC, known.class->instance_size));
+	size_t size = lay_out_fields(class, ACC_STATIC, known.class->instance_size);
+	struct object *mirror = new_mirror(size);
+	struct defined_class defined = { class->loader->defined, class,
+					 size - known.class->instance_size };
 
 	for (struct field *field = class->fields; field < class->fields + class->field_count;
 	     field++) {
@@ -72,6 +74,7 @@ static void attach_mirror(struct class *class)
 	REFERENCE_FIELD(mirror, "componentType") = class->element ? class->element->mirror : NULL;
 	loader_keep_alive(class->loader, mirror);
 	class->mirror = mirror;
+	class->loader->defined = arena_copy(&class->loader->arena, &defined, sizeof(defined));
 }
 
 void link_early_mirrors(void)
@@ -141,6 +144,8 @@ static void link_fields(struct class *class)
 	    is_base_class(class, "java/lang/ref/Reference"))
 		start += sizeof(void *); /* for runtime_word */
 	class->instance_size = lay_out_fields(class, 0, start);
+	if (class->loader->is_collectable)
+		class->instance_size += sizeof(struct loader *);
 	for (int i = 0; i < class->field_count; i++) {
 		class->fields[i].holder = class;
 		class->fields[i].is_constant = is_constant_field(&class->fields[i]);
@@ -207,9 +212,11 @@ struct class *link_class(const struct definition *definition)
 
 static const char *array_name(const struct class *element)
 {
-	if (element->primitive_type)
-		return symbol(text_printf("[%c", element->primitive_type));
-	return symbol(text_printf(element->element ? "[%s" : "[L%s;", element->name));
+	const char *name = element->primitive_type
+				   ? text_printf("[%c", element->primitive_type)
+				   : text_printf(element->element ? "[%s" : "[L%s;", element->name);
+
+	return arena_symbol(&element->loader->arena, name, strlen(name));
 }
 
 struct class *link_array_class(struct class *element)

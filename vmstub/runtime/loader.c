@@ -12,11 +12,13 @@
 #include "vmstub/runtime/class_path.h"
 #include "vmstub/runtime/exceptions.h"
 #include "vmstub/runtime/heap.h"
+#include "vmstub/runtime/interned.h"
 #include "vmstub/runtime/java.h"
 #include "vmstub/runtime/link.h"
 #include "vmstub/runtime/options.h"
 #include "vmstub/runtime/process.h"
 #include "vmstub/runtime/text.h"
+#include "vmstub/runtime/unload.h"
 
 struct root {
 	struct root *next;
@@ -31,15 +33,15 @@ struct pending_load {
 struct loader *boot_loader, *application_loader;
 
 static pthread_mutex_t loaders_lock = PTHREAD_MUTEX_INITIALIZER;
-static struct loader *all_loaders;
+
 static struct class *primitive_classes['Z' + 1];
 
-static struct loader *new_loader(void)
+static struct loader *new_loader(bool is_collectable)
 {
 	struct loader *loader = heap_allocate_scanned(sizeof(*loader));
 
-	loader->next = all_loaders;
-	all_loaders = loader;
+	if (is_collectable)
+		watch_loader(loader);
 	return loader;
 }
 
@@ -56,9 +58,35 @@ struct loader *loader_of(struct object *class_loader)
 		return boot_loader;
 	pthread_mutex_lock(&loaders_lock);
 	if (!*runtime_word(class_loader))
-		loader_bind(new_loader(), class_loader);
+		loader_bind(new_loader(true), class_loader);
 	pthread_mutex_unlock(&loaders_lock);
 	return *runtime_word(class_loader);
+}
+
+void loader_visit_classes(const struct loader *loader, void (*visit)(struct class *class))
+{
+	for (const struct defined_class *next = loader->defined; next; next = next->next)
+		visit(next->class);
+}
+
+void loader_visit_memory(const struct loader *loader, memory_visitor *visit, void *context)
+{
+	arena_visit(&loader->arena, visit, context);
+	for (const struct defined_class *next = loader->defined; next; next = next->next) {
+		if (next->statics_size)
+			visit((char *)next->class->mirror + known.class->instance_size,
+			      next->statics_size, context);
+	}
+}
+
+void loader_release(struct loader *loader)
+{
+	pthread_mutex_lock(&loaders_lock);
+	loader->defined = NULL;
+	table_release(&loader->classes);
+	arena_release(&loader->arena);
+	pthread_mutex_unlock(&loaders_lock);
+	__atomic_store_n(&loader->is_released, true, __ATOMIC_RELEASE);
 }
 
 void *loader_allocate(struct loader *loader, size_t size)
@@ -83,12 +111,24 @@ void loader_keep_alive(struct loader *loader, void *pointer)
 
 struct class *find_loaded_class(struct loader *loader, const char *name)
 {
-	name = symbol(name);
 	pthread_mutex_lock(&loaders_lock);
-	struct class *class = table_get(&loader->classes, name);
+	struct class *class = table_get(&loader->classes, existing_symbol(name));
 
 	pthread_mutex_unlock(&loaders_lock);
 	return class;
+}
+
+static void note_use(struct loader *loader, struct loader *used)
+{
+	struct loader_use *use = loader->uses;
+
+	while (use && use->loader != used)
+		use = use->next;
+	if (use || used == loader || !used->is_collectable)
+		return;
+	use = heap_allocate_scanned(sizeof(*use));
+	*use = (struct loader_use){ loader->uses, used };
+	__atomic_store_n(&loader->uses, use, __ATOMIC_RELEASE);
 }
 
 /* Notes that loader gave class for its name, unless it gave another first. Returns the first. */
@@ -97,8 +137,10 @@ static struct class *record_class(struct loader *loader, struct class *class)
 	pthread_mutex_lock(&loaders_lock);
 	struct class *first = table_get(&loader->classes, class->name);
 
-	if (!first)
+	if (!first) {
+		note_use(loader, class->loader);
 		table_put(&loader->classes, class->name, class);
+	}
 	pthread_mutex_unlock(&loaders_lock);
 	return first ? first : class;
 }
@@ -202,8 +244,12 @@ struct class *define_class(struct thread *thread, struct loader *loader, const c
 			   const uint8_t *bytes, size_t size, struct class *host)
 {
 	struct definition definition = { .loader = loader, .host = host };
+	size_t old_size = loader->arena.total;
 	bool is_duplicate;
 	struct class *class = define(thread, &definition, name, bytes, size, &is_duplicate);
+
+	if (loader->is_collectable)
+		note_loader_growth(loader->arena.total - old_size);
 
 	if (!class || !is_duplicate)
 		return class;
@@ -331,8 +377,8 @@ struct class *class_of_mirror(const struct object *mirror)
 
 bool classes_start(struct thread *thread)
 {
-	application_loader = new_loader();
-	boot_loader = new_loader();
+	application_loader = new_loader(false);
+	boot_loader = new_loader(false);
 	known.object = load_class(thread, boot_loader, "java/lang/Object");
 	known.class = load_class(thread, boot_loader, "java/lang/Class");
 	known.module = load_class(thread, boot_loader, "java/lang/Module");
@@ -348,7 +394,6 @@ bool classes_start(struct thread *thread)
 		if (next->type != 'V')
 			array_class_of(thread, primitive_class(next->type));
 	}
-	REFERENCE_FIELD(boot_loader->module, "name") =
-		string_of_symbol(thread, symbol("java.base"));
+	REFERENCE_FIELD(boot_loader->module, "name") = interned_string(thread, "java.base");
 	return !failed(thread);
 }

@@ -4,6 +4,7 @@
 #include "vmstub/runtime/bootstrap.h"
 #include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/exceptions.h"
+#include "vmstub/runtime/interned.h"
 #include "vmstub/runtime/text.h"
 
 static void *resolved(const struct constant *constant)
@@ -84,7 +85,11 @@ struct object *resolve_object(struct thread *thread, struct class *class, uint16
 	}
 	if (resolved(constant))
 		return constant->resolved;
-	if (constant->tag == CONSTANT_STRING)
-		return publish(constant, string_of_symbol(thread, constant->name));
-	return publish(constant, link_handle_constant(thread, class, constant));
+	struct object *object = constant->tag == CONSTANT_STRING
+					? interned_string(thread, constant->name)
+					: link_handle_constant(thread, class, constant);
+
+	if (object)
+		loader_keep_alive(class->loader, object);
+	return publish(constant, object);
 }

@@ -48,7 +48,7 @@ static inline struct method *select_method(struct thread *thread, struct class *
 	return method->selector ? select_interface_method(thread, receiver, method) : method;
 }
 
-/* Both search class and its supertypes, as resolution does. A field's descriptor may be NULL. */
+/* Both search class and its supertypes, as resolution does.  */
 struct method *find_method(const struct class *class, const char *name, const char *descriptor);
 struct field *find_field(const struct class *class, const char *name, const char *descriptor);
 

@@ -1,7 +1,6 @@
-/* Converts between Java strings and UTF-8, interns strings, and spells names for messages. */
+/* Converts between Java strings and UTF-8,  and spells names for messages. */
 #include "vmstub/runtime/text.h"
 
-#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -18,9 +17,6 @@ enum {
 	REPLACEMENT_CHARACTER = 0xfffd,
 	SUPPLEMENTARY = 0x10000,
 };
-
-static pthread_mutex_t interned_lock = PTHREAD_MUTEX_INITIALIZER;
-static struct table interned;
 
 static char *new_text(size_t length)
 {
@@ -130,33 +126,6 @@ char *string_modified_text(struct object *string)
 	return encode_string(string, false);
 }
 
-/* Returns the String for a symbol. If there is none yet, candidate, unless NULL, becomes it. */
-static struct object *find_interned(const char *text, struct object *candidate)
-{
-	pthread_mutex_lock(&interned_lock);
-	struct object *string = table_get(&interned, text);
-
-	if (!string && candidate) {
-		string = candidate;
-		table_put(&interned, text, string);
-		loader_keep_alive(boot_loader, string);
-	}
-	pthread_mutex_unlock(&interned_lock);
-	return string;
-}
-
-struct object *string_of_symbol(struct thread *thread, const char *text)
-{
-	struct object *string = find_interned(text, NULL);
-
-	return string ? string : find_interned(text, new_string(thread, text));
-}
-
-struct object *intern_string(struct object *string)
-{
-	return find_interned(symbol(string_modified_text(string)), string);
-}
-
 struct array *new_string_array(struct thread *thread, const char *const *texts)
 {
 	int32_t count = 0;
@@ -207,6 +176,16 @@ char *replace_character(const char *text, char from, char to)
 const char *external_name(const struct class *class)
 {
 	return replace_character(class->name, '/', '.');
+}
+
+const char *class_name_of_type(const char *type)
+{
+	bool is_class = *type == 'L';
+	size_t length = type_end(type) - type - 2 * is_class;
+	char *name = memcpy(new_text(length), type + is_class, length);
+
+	name[length] = '\0';
+	return name;
 }
 
 const char *source_type_name(const char *type)

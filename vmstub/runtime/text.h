@@ -12,10 +12,6 @@
 /* text is UTF-8, modified or not. Returns NULL, and throws nothing, if text is NULL. */
 struct object *new_string(struct thread *thread, const char *text);
 
-/* Returns the one String with the text of a symbol, which lives for ever. */
-struct object *string_of_symbol(struct thread *thread, const char *text);
-struct object *intern_string(struct object *string);
-
 /* Returns a String[] of the texts before the first NULL. */
 struct array *new_string_array(struct thread *thread, const char *const *texts);
 
@@ -31,6 +27,9 @@ char *replace_character(const char *text, char from, char to);
 
 /* Returns the name as Class.getName does: java.lang.String, [I. */
 const char *external_name(const struct class *class);
+
+/* Returns the name that a reference type has in a constant pool: java/lang/String, or [I. */
+const char *class_name_of_type(const char *type);
 
 /* Returns the type at the start of a descriptor as source code has it: java.lang.String, int[]. */
 const char *source_type_name(const char *type);

@@ -33,6 +33,7 @@ struct launch {
 };
 
 struct thread_head *live_threads;
+_Thread_local struct thread *this_thread;
 
 static pthread_mutex_t list_lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t list_shrank = PTHREAD_COND_INITIALIZER;
@@ -157,6 +158,8 @@ static void *run_thread(void *argument)
 	const struct launch *launch = argument;
 	struct thread *thread = launch->thread;
 
+	thread->stack_base = __builtin_frame_address(0);
+	__atomic_store_n(&this_thread, thread, __ATOMIC_RELEASE);
 	thread->head.tid = gettid();
 	thread->overflow_limit = (uintptr_t)__builtin_frame_address(0) - launch->usable_stack;
 	thread->head.stack_limit = thread->overflow_limit;

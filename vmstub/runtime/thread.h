@@ -20,10 +20,12 @@ struct thread {
 	bool has_permit;          /* for LockSupport.park */
 	bool is_daemon;
 	bool is_out_of_memory;              /* it is making an OutOfMemoryError */
-	bool ran_out_of_memory; /* ever */
+	bool ran_out_of_memory;             /* ever */
 	const struct pending_load *loading; /* the classes whose supertypes it is loading */
 	pthread_mutex_t running; /* held by the thread, except while its frames stand still */
-	uint32_t inspectors;     /* how many threads wait for that, to walk its stack */
+	const void *stack_base,
+		*stopped_at; /* the part of its stack in use at the last collection */
+	uint32_t inspectors; /* how many threads wait for that, to walk its stack */
 };
 
 /* The values of Thread.threadStatus. */
@@ -46,6 +48,9 @@ enum {
 #define NO_DEADLINE INT64_MAX
 
 extern struct thread_head *live_threads;
+
+/* For signal handlers and the collector's callbacks. All other code is given its thread. */
+extern _Thread_local struct thread *this_thread;
 
 static inline bool failed(const struct thread *thread)
 {

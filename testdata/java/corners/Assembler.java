@@ -42,6 +42,10 @@ final class Assembler {
         return constant(7, text(name));
     }
 
+    int string(String text) throws IOException {
+        return constant(8, text(text));
+    }
+
     int member(String holder, String name, String descriptor) throws IOException {
         return constant(descriptor.startsWith("(") ? 10 : 9, type(holder),
             constant(12, text(name), text(descriptor)));
