@@ -56,6 +56,8 @@ void adaptive_thread_started(struct thread_head *thread)
 {
 	thread->helper_stub = (void *)helper_stub;
 	thread->trap_stub = (void *)trap_stub;
+	if (settings.stress_seed)
+		thread->stack_limit = UINTPTR_MAX;
 }
 
 void adaptive_class_loaded(struct class *class)

@@ -48,8 +48,8 @@ static void compile_class(struct class *class)
 	pthread_mutex_lock(&adaptive_lock);
 	for (struct method *method = class->methods; method < end; method++)
 		if (method->bytecode)
-			enqueue(&(struct task){ method, settings.top_level, METHOD_ENTRY, 0,
-						NULL });
+			enqueue(&(struct task){ method, settings.top_level, METHOD_ENTRY, 0, NULL,
+						0 });
 	pthread_mutex_unlock(&adaptive_lock);
 }
 

@@ -10,6 +10,7 @@
 #include "vmstub/runtime/classes.h"
 
 struct task current_task;
+uint32_t events_at_last_code;
 
 static pthread_cond_t has_work = PTHREAD_COND_INITIALIZER, has_finished = PTHREAD_COND_INITIALIZER;
 static double last_seconds;
@@ -26,7 +27,9 @@ static double cpu_seconds(void)
 /* The time that is counted is the compiler's and the log's, without that of copying the code. */
 static struct code *compile(const struct task *task, struct jit_result *result, uint64_t *ticket)
 {
-	struct jit_request request = { &settings.environment, task->method, task->level, NULL, 0 };
+	struct jit_request request = {
+		&settings.environment, task->method, task->level, NULL, 0, 0
+	};
 
 	note_class(task->method->holder);
 	double start = cpu_seconds();
@@ -42,20 +45,26 @@ static struct code *compile(const struct task *task, struct jit_result *result, 
 	return code;
 }
 
-static void run_task(const struct task *task)
+static void run_task(struct task *task)
 {
 	struct method_record *record = record_of(task->method);
 	struct jit_result result;
-	uint64_t ticket;
+	uint64_t ticket, changes = debugger_changes;
 
 	is_busy = true;
+	task->class_events = class_events();
 	pthread_mutex_unlock(&adaptive_lock);
 	struct code *code = compile(task, &result, &ticket);
 
 	pthread_mutex_lock(&adaptive_lock);
 	begin_life(code, &result, ticket);
-	if (code) {
-		log_controller(task->method, "compiled at level %d: %u bytes of bytecode, %.3f ms", task->level, task->method->bytecode_size, last_seconds * 1e3);
+	events_at_last_code = code ? task->class_events : events_at_last_code;
+	if (changes != debugger_changes) {
+		if (code)
+			retire_code(code, "a debugger made a change while it was compiled");
+	} else if (code) {
+		log_controller(task->method, "compiled at level %d: %u bytes of bytecode, %.3f ms",
+			       task->level, task->method->bytecode_size, last_seconds * 1e3);
 		if (settings.advice_out)
 			note_compilation(task, &result);
 		install_code(code, &result);

@@ -57,7 +57,7 @@ void consider_method(struct method *method)
 
 	log_estimate(method, &e, record->samples);
 	if (e.level != level)
-		enqueue(&(struct task){ method, e.level, METHOD_ENTRY, e.priority, NULL });
+		enqueue(&(struct task){ method, e.level, METHOD_ENTRY, e.priority, NULL, 0 });
 }
 
 void move_samples(struct method *method, const struct code *code)
@@ -98,9 +98,10 @@ static void report_counts(struct method *method, int32_t bci)
 		/* What was asked for is on its way. */
 	} else if (wants_loop && !loop_entry_at(method, bci)) {
 		log_controller(method, "scheduled for its running loop at %d", bci);
-		enqueue(&(struct task){ method, settings.top_level, bci, record->samples, NULL });
+		enqueue(&(struct task){ method, settings.top_level, bci, record->samples, NULL,
+					0 });
 	} else if (!method->code && settings.threshold) {
-		enqueue(&(struct task){ method, settings.top_level, METHOD_ENTRY, 0, NULL });
+		enqueue(&(struct task){ method, settings.top_level, METHOD_ENTRY, 0, NULL, 0 });
 	} else if (!method->code) {
 		consider_method(method);
 	}
@@ -142,5 +143,6 @@ bool adaptive_loop_is_warm(struct thread *thread, struct frame *frame, union slo
 	const void *start = code ? code->start : NULL;
 
 	pthread_mutex_unlock(&adaptive_lock);
-	return start && compiled_enter_loop(thread, frame, start, result);
+	return start && !thread->head.interprets_only &&
+	       compiled_enter_loop(thread, frame, start, result);
 }

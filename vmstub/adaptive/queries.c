@@ -46,9 +46,9 @@ int32_t query_entry_bci(void)
 	return current_task.entry_bci;
 }
 
-uint32_t query_class_events(void)
+uint32_t query_new_class_events(void)
 {
-	return class_events();
+	return current_task.class_events - events_at_last_code;
 }
 
 bool query_is_initialized(const struct class *class)
@@ -75,7 +75,7 @@ const void *query_code_address(const struct method *method)
 
 unsigned query_summary(const struct method *method)
 {
-	return LOAD(method->summary);
+	return LOAD(has_redefinitions) ? 0 : LOAD(method->summary);
 }
 
 unsigned query_traps(const struct method *method)
@@ -196,4 +196,29 @@ const struct class *query_advised_receiver(uint32_t context)
 	const struct advice_line *line = advised_inlining(current_task.advice, context);
 
 	return line && line->class ? note_class(class_named(line->class)) : NULL;
+}
+
+enum debug_mode query_debug_mode(void)
+{
+	return settings.debug_mode;
+}
+
+bool query_has_breakpoint(const struct method *method)
+{
+	return LOAD(method->breakpoint_count) != 0;
+}
+
+const struct method *query_replacement(const struct method *method)
+{
+	return LOAD(method->replacement);
+}
+
+bool query_is_watched(const struct field *field)
+{
+	return LOAD(field->watches) != 0;
+}
+
+bool query_has_watches(void)
+{
+	return LOAD(has_watches);
 }

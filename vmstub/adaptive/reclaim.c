@@ -8,9 +8,8 @@
 #include "vmstub/classfile/arena.h"
 #include "vmstub/runtime/classes.h"
 
-struct code *code_in_use;
+struct code *code_in_use, *retired_code;
 
-static struct code *retired_code;
 static uint64_t collections_begun, collections_ended;
 
 /* The collector does not stop the compiler thread, which so must not free code during a scan. */
@@ -43,7 +42,9 @@ void begin_life(struct code *code, const struct jit_result *result, uint64_t tic
 		jitlog_code_freed(anchor, ticket);
 		return;
 	}
-	size_t pointers = (size_t)loader_count + result->callee_count + result->assumption_count;
+	uint32_t inlinee_count = settings.debug_mode ? result->inlining_count : 0;
+	size_t pointers = (size_t)inlinee_count + loader_count + result->callee_count +
+			  result->assumption_count;
 	struct code_life *life = must_have(calloc(1, sizeof(*life) + pointers * sizeof(void *)));
 
 	life->ticket = ticket;
@@ -63,6 +64,9 @@ void begin_life(struct code *code, const struct jit_result *result, uint64_t tic
 	for (; life->assumption_count < result->assumption_count; life->assumption_count++)
 		life->assumptions[life->assumption_count] =
 			result->assumptions[life->assumption_count].method;
+	life->inlinees = life->assumptions + result->assumption_count;
+	for (; life->inlinee_count < inlinee_count; life->inlinee_count++)
+		life->inlinees[life->inlinee_count] = result->inlinings[life->inlinee_count].callee;
 	__atomic_store_n(&code->life, life, __ATOMIC_RELEASE);
 	link_code(&code_in_use, code);
 }

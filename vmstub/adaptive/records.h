@@ -38,6 +38,7 @@ struct task {
 	int32_t entry_bci;
 	double priority;
 	const struct advice_line *advice; /* the line that asked for it, or NULL */
+	uint32_t class_events;            /* when it began */
 };
 
 static inline struct method_record *record_of(const struct method *method)
@@ -75,6 +76,9 @@ struct settings {
 	const char *advice, *advice_out;
 	bool stops_after_advice;
 	const char *controller_log;
+	bool expects_debugger;
+	enum debug_mode debug_mode;
+	int32_t stress_seed;
 	const char *compile_all;
 	const char *statistics_path;
 	struct log_filter filter;
@@ -156,6 +160,7 @@ void stop_compiler(void);
 
 /* The compilation that is running, for the compiler thread's queries. */
 extern struct task current_task;
+extern uint32_t events_at_last_code;
 
 void enqueue(const struct task *task);
 /* Has the compiler thread free what has died. */
@@ -187,10 +192,11 @@ struct code_life {
 	uint64_t ticket;           /* of its log */
 	uint64_t last_seen;        /* the last collection at which a thread could run it */
 	uint32_t callers;          /* that call it directly */
-	uint32_t callee_count, loader_count, assumption_count;
+	uint32_t callee_count, loader_count, assumption_count, inlinee_count;
 	struct code **callees;
 	struct loader **loaders; /* the collectable ones whose classes it mentions */
 	const struct method **assumptions;
+	const struct method **inlinees; /* kept only for a debugger */
 };
 
 struct loader_record {
@@ -201,7 +207,7 @@ struct loader_record {
 	bool is_dead;
 };
 
-extern struct code *code_in_use;
+extern struct code *code_in_use, *retired_code;
 
 /* Call it after each compilation, with NULL if that gave no code. */
 void begin_life(struct code *code, const struct jit_result *result, uint64_t ticket);
@@ -217,6 +223,11 @@ void adopt_loader(struct loader *loader);
 bool is_dead(const struct class *class);
 void unload_dead_loaders(void);
 
+/* debugging.c */
+
+extern uint64_t debugger_changes;
+extern bool has_redefinitions, has_watches; /* or has had */
+
 /* recording.c */
 
 extern struct jitlog_anchor *anchor;
@@ -226,6 +237,7 @@ void start_recording(void);
 
 /* Only the compiler thread calls it. */
 void count_compilation(const struct jit_result *result, int level, double seconds);
+void count_forced_transition(void);
 bool open_statistics(void);
 void write_statistics(void);
 

@@ -62,6 +62,9 @@ void adaptive_yielded(struct thread *thread)
 {
 	struct sample sample = { 0 };
 
+	/* Under stress the thread comes here from every yield point. */
+	if (settings.stress_seed)
+		__atomic_store_n(&thread->head.stack_limit, UINTPTR_MAX, __ATOMIC_RELAXED);
 	if (settings.advice)
 		follow_due_advice(thread);
 	if (!settings.samples)
@@ -102,7 +105,7 @@ static void organize_calls(const struct sample *sample)
 	if (is_adaptive() && root->code && root->code->level == TOP_LEVEL &&
 	    !record_of(root)->queued && callee->bytecode_size <= HOT_CALL_INLINE_SIZE) {
 		log_controller(root, "scheduled again, to inline that call");
-		enqueue(&(struct task){ root, TOP_LEVEL, METHOD_ENTRY, 0, NULL });
+		enqueue(&(struct task){ root, TOP_LEVEL, METHOD_ENTRY, 0, NULL, 0 });
 	}
 }
 

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "vmstub/adaptive/events.h"
 #include "vmstub/adaptive/records.h"
 
 #define RULES_VARIABLE "VMSTUB_JIT_OPTIONS"
@@ -10,6 +11,8 @@ struct settings settings = { .top_level = TOP_LEVEL,
 			     .allowed_cpu_features = ~0U,
 			     .filter = { .most_blocks = UINT64_MAX,
 					 .most_nanoseconds = UINT64_MAX } };
+
+bool adaptive_debugs;
 
 static char problem[512];
 
@@ -136,6 +139,19 @@ static bool take_compression(char *value)
 	return is_off || strcmp(value, "on") == 0 || complain("expected on or off", value);
 }
 
+static bool take_debug_mode(char *value)
+{
+	settings.debug_mode = strcmp(value, "fsd") == 0    ? DEBUG_FULL_SPEED
+			      : strcmp(value, "mifs") == 0 ? DEBUG_MIMIC
+							   : DEBUG_NONE;
+	return settings.debug_mode || complain("expected fsd or mifs", value);
+}
+
+static bool take_stress_seed(char *text)
+{
+	return parse_number(text, &settings.stress_seed);
+}
+
 static bool take_sampling(char *value)
 {
 	settings.has_chosen_sampling = true;
@@ -166,6 +182,10 @@ static const struct setting {
 	  .place = &settings.advice },
 	{ "--advice-only", NULL, "stop after those compilations, and run no main",
 	  .flag = &settings.stops_after_advice },
+	{ "--debug-mode", "fsd|mifs", "how code is made for a debugger; fsd by default",
+	  .take = take_debug_mode },
+	{ "--stress-transitions", "SEED", "leave compiled code at random yield points",
+	  .take = take_stress_seed },
 	{ "--jit-option", "RULE", "set [METHODS:]OPTION=VALUE in the compiler", .take = take_rule },
 	{ "--cpu-features", "LIST", "use at most these: popcnt, lzcnt, bmi1, bmi2; or none",
 	  .take = take_cpu_features },
@@ -259,8 +279,11 @@ bool complete_settings(void)
 	if (advice && *advice && !settings.advice && !settings.interprets_only &&
 	    !settings.compile_all)
 		settings.advice = advice;
+	if (!settings.debug_mode && (settings.expects_debugger || settings.stress_seed))
+		settings.debug_mode = DEBUG_FULL_SPEED;
+	adaptive_debugs = settings.debug_mode != DEBUG_NONE;
 	if (!settings.has_chosen_sampling)
-		settings.samples = is_adaptive();
+		settings.samples = is_adaptive() && !settings.stress_seed;
 	if (settings.interprets_only && (settings.compile_all || settings.advice))
 		conflict = "--compile-all and --advice need the compiler; leave out --interpret";
 	else if (settings.compile_all && settings.advice)

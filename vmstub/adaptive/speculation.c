@@ -1,12 +1,15 @@
 /* What to do when compiled code finds that the compiler guessed wrong. */
+#include "vmstub/adaptive/debugging.h"
 #include "vmstub/adaptive/events.h"
 #include "vmstub/adaptive/records.h"
+#include "vmstub/runtime/thread.h"
 
 enum {
 	STALE_AFTER = 200, /* slow resolutions; four times as many for each earlier attempt */
 	HANDLER_WEIGHT = 10,
 	MOST_DOUBLINGS = 20,
 	SAMPLES_TO_LEAVE = 3,
+	STRESS_ODDS = 200,
 	PATIENCE = 5, /* retirements of a method, after which its cold branches are compiled */
 };
 
@@ -63,4 +66,21 @@ bool adaptive_loop_is_outdated(struct code *code)
 {
 	return code->is_retired && code->level < settings.top_level &&
 	       ++code->late_samples >= SAMPLES_TO_LEAVE;
+}
+
+/* Half of the time all the thread's frames leave, each when its call returns. */
+bool adaptive_forces_transition(struct thread *thread)
+{
+	static _Thread_local uint64_t state;
+
+	if (!settings.stress_seed)
+		return false;
+	state = (state ?: (uint64_t)settings.stress_seed) * 6364136223846793005U +
+		1442695040888963407U;
+	if ((state >> 33) % STRESS_ODDS != 0)
+		return false;
+	if (state >> 32 & 1)
+		adaptive_leave_compiled_frames(thread);
+	count_forced_transition();
+	return true;
 }

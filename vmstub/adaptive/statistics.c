@@ -7,7 +7,7 @@
 
 static FILE *file;
 static uint64_t by_level[TOP_LEVEL + 1], by_bailout[BAILOUT_COUNT];
-static uint64_t bailouts, code_bytes;
+static uint64_t bailouts, code_bytes, forced_transitions;
 static double compile_seconds;
 
 void count_compilation(const struct jit_result *result, int level, double seconds)
@@ -20,6 +20,11 @@ void count_compilation(const struct jit_result *result, int level, double second
 	}
 	by_level[level]++;
 	code_bytes += result->size;
+}
+
+void count_forced_transition(void)
+{
+	__atomic_add_fetch(&forced_transitions, 1, __ATOMIC_RELAXED);
 }
 
 static void report_failure(void)
@@ -61,7 +66,7 @@ void write_statistics(void)
 			by_bailout[reason]);
 		separator = ",";
 	}
-	fputs("}}\n", out);
+	fprintf(out, "},\"forced_transitions\":%" PRIu64 "}\n", forced_transitions);
 	if (fclose(out) != 0)
 		report_failure();
 }

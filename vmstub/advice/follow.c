@@ -88,7 +88,7 @@ static void compile(const struct advice_line *line)
 	}
 	pthread_mutex_lock(&adaptive_lock);
 	enqueue(&(struct task){ method, line->level,
-				line->bci == NOT_GIVEN ? METHOD_ENTRY : line->bci, 0, line });
+				line->bci == NOT_GIVEN ? METHOD_ENTRY : line->bci, 0, line, 0 });
 	pthread_mutex_unlock(&adaptive_lock);
 	await_compilation(method);
 }

@@ -27,7 +27,7 @@ void note_compilation(const struct task *task, const struct jit_result *result)
 	line->level = task->level;
 	line->method = name_of_method(task->method);
 	line->bci = task->entry_bci == METHOD_ENTRY ? NOT_GIVEN : task->entry_bci;
-	line->after = task->advice ? task->advice->after : result->class_events;
+	line->after = task->advice ? task->advice->after : task->class_events;
 	for (unsigned i = 0; i < result->inlining_count; i++) {
 		const struct inlining *inlining = &result->inlinings[i];
 
@@ -37,7 +37,7 @@ void note_compilation(const struct task *task, const struct jit_result *result)
 			inlining->caller ? noted.lines[first + inlining->caller - 1].path : "",
 			inlining->bci);
 		line->callee = name_of_method(inlining->callee);
-		line->class = inlining->receiver ? inlining->receiver->name : NULL;
+		line->class = inlining->receiver ? symbol(inlining->receiver->name) : NULL;
 	}
 }
 
@@ -65,7 +65,7 @@ static void note_site(const char *name, uint32_t bci, enum advice_kind kind,
 	line->counts[1] = second;
 	line->value = (int32_t)site.vote.candidate;
 	if (kind == ADVICE_RECEIVER)
-		line->class = ((const struct class *)(uintptr_t)site.vote.candidate)->name;
+		line->class = symbol(((const struct class *)(uintptr_t)site.vote.candidate)->name);
 }
 
 void note_profile(const struct profile *profile)

@@ -24,6 +24,7 @@ struct reader {
 	unsigned line_number;
 	char *words[MOST_WORDS + 1];
 	char **next;
+	int64_t last_moment;
 };
 
 static void print_syntax(enum advice_kind kind)
@@ -86,13 +87,16 @@ static bool is_path(const char *path)
 	}
 }
 
-static bool read_number(const struct reader *reader, const struct advice_field *field,
-			const char *word, int64_t *number)
+static bool read_number(struct reader *reader, const struct advice_field *field, const char *word,
+			int64_t *number)
 {
 	char *end;
 
 	errno = 0;
 	*number = strtoll(word, &end, 10);
+	if (field->offset == offsetof(struct advice_line, after) && *number >= 0 &&
+	    *number <= field->highest)
+		reader->last_moment = *number += *word == '+' ? reader->last_moment : 0;
 	return (!*end && !errno && *number >= field->lowest && *number <= field->highest) ||
 	       complain(reader, word, "%s must be a number from %" PRId64 " to %" PRId64,
 			field->title, field->lowest, field->highest);

@@ -54,8 +54,8 @@ struct outcome on_interpreter_entry(struct thread *thread, struct link *link,
 		slots[slot].bits = argument_word(link, arguments, index++);
 		slot += 1 + takes_two_slots(*type);
 	}
-	begin_exit(thread, &exit, link);
-	return leave_runtime(thread, &exit, NULL, interpret_method(thread, method, slots).bits);
+	begin_exit(thread, &exit, link, NULL);
+	return leave_runtime(thread, &exit, interpret_method(thread, method, slots).bits);
 }
 
 bool compiled_enter_loop(struct thread *thread, struct frame *frame, const void *start,

@@ -15,6 +15,7 @@ struct code {
 
 	/* These belong to the adaptive system. */
 	bool is_retired;
+	bool is_invalid; /* its frames must leave it too */
 	uint32_t late_samples;
 	uint32_t slow_paths;
 	struct code *next_loop_entry;

@@ -5,8 +5,10 @@
 #include <string.h>
 
 #include "vmstub/adaptive/events.h"
+#include "vmstub/classfile/descriptor.h"
 #include "vmstub/classfile/opcodes.h"
 #include "vmstub/compiled/stubs.h"
+#include "vmstub/runtime/monitor.h"
 
 static void fill_frame(struct frame *frame, const struct stop *stop, const struct site_frame *from)
 {
@@ -29,24 +31,49 @@ static void fill_frame(struct frame *frame, const struct stop *stop, const struc
 
 static union slot resume(struct thread *thread, const struct stop *stop, unsigned depth);
 
+/* Takes frame past its call, which has returned. */
+static void complete_call(struct frame *frame, union slot result)
+{
+	const uint8_t *call = frame->method->bytecode + frame->bci;
+	const char *descriptor = frame->method->holder->constants[operand_u16(call + 1)].descriptor;
+
+	frame->stack[frame->stack_size] = result;
+	frame->stack_size += type_slots(*return_type_of(descriptor));
+	frame->bci += instruction_length(frame->method->bytecode, frame->bci);
+}
+
+/* A synchronized method may have been left at its entry, before it had its lock. */
+static void take_missing_lock(struct thread *thread, struct frame *frame)
+{
+	const struct method *method = frame->method;
+
+	if (!(method->access & ACC_SYNCHRONIZED) || frame->locked || frame->bci != 0)
+		return;
+	struct object *object =
+		method->access & ACC_STATIC ? method->holder->mirror : frame->locals[0].ref;
+
+	if (monitor_enter(thread, object))
+		frame->locked = object;
+}
+
 /* Links frame in, and runs the calls that were inlined into it, if there are any. */
 static void finish_callees(struct thread *thread, const struct stop *stop, unsigned depth,
 			   struct frame *frame)
 {
+	union slot result = { stop->result ? *stop->result : 0 };
+
 	fill_frame(frame, stop, frame_at_stop(stop, depth));
+	apply_local_writes(thread, stop, depth, frame->locals);
 	frame->caller = thread->head.top;
 	thread->head.top = frame;
-	if (depth == 0)
-		return;
-	unsigned result_slots = method_of_frame(stop, frame_at_stop(stop, depth - 1))->result_slots;
-	union slot result = resume(thread, stop, depth - 1);
-
+	if (depth > 0)
+		result = resume(thread, stop, depth - 1);
 	if (failed(thread))
 		return;
-	if (result_slots)
-		frame->stack[frame->stack_size] = result;
-	frame->stack_size += result_slots;
-	frame->bci += instruction_length(frame->method->bytecode, frame->bci);
+	if (depth > 0 || stop->result)
+		complete_call(frame, result);
+	else
+		take_missing_lock(thread, frame);
 }
 
 static union slot resume(struct thread *thread, const struct stop *stop, unsigned depth)
@@ -79,6 +106,7 @@ static void hand_back(struct thread *thread, const struct stop *stop)
 uint64_t deoptimize(struct thread *thread, struct compiled_exit *exit, const struct stop *stop)
 {
 	exit->link = stop->link->caller;
+	exit->registers = NULL;
 	if (stop->code->entry_bci == METHOD_ENTRY)
 		return resume(thread, stop, stop->site->frame_count - 1U).bits;
 	hand_back(thread, stop);
@@ -92,12 +120,12 @@ struct outcome on_trap(struct thread *thread, struct link *link, const uint64_t 
 
 	if (!find_stop(link, registers, &stop))
 		__builtin_trap();
-	begin_exit(thread, &exit, link);
+	begin_exit(thread, &exit, link, registers);
 	struct method *method = method_of_frame(&stop, frame_at_stop(&stop, 0));
 
 	if (stop.site->trap != TRAP_NONE)
 		adaptive_assumption_failed(stop.code, method, stop.site->trap);
 	else if (method->handler_count)
 		adaptive_handler_missed(stop.code);
-	return leave_runtime(thread, &exit, NULL, deoptimize(thread, &exit, &stop));
+	return leave_runtime(thread, &exit, deoptimize(thread, &exit, &stop));
 }

@@ -1,10 +1,12 @@
 /* Reads compiled frames through their sites, for stack walks, unwinding and deoptimisation. */
 #include "vmstub/compiled/stubs.h"
 
-void begin_exit(struct thread *thread, struct compiled_exit *exit, struct link *link)
+void begin_exit(struct thread *thread, struct compiled_exit *exit, struct link *link,
+		const uint64_t *registers)
 {
 	exit->frame = (struct frame){ .caller = thread->head.top, .kind = FRAME_COMPILED };
 	exit->link = link;
+	exit->registers = registers;
 	__atomic_store_n(&thread->head.top, &exit->frame, __ATOMIC_RELEASE);
 }
 
@@ -18,7 +20,8 @@ bool find_stop(struct link *link, const uint64_t *registers, struct stop *stop)
 	struct code *code = code_at(link->return_address);
 
 	if (code)
-		*stop = (struct stop){ code, site_at(code, link->return_address), link, registers };
+		*stop = (struct stop){ code, site_at(code, link->return_address), link, registers,
+				       NULL };
 	return code != NULL;
 }
 
@@ -43,15 +46,26 @@ union slot value_at_stop(const struct stop *stop, unsigned location)
 	return (union slot){ stop->registers[location] };
 }
 
+bool read_slot(const struct stop *stop, const struct site_frame *frame, unsigned slot,
+	       union slot *value)
+{
+	const struct site_value *values = stop->code->sites.values;
+
+	for (uint32_t i = frame->first_value; i < frame->first_value + frame->value_count; i++) {
+		if (values[i].slot == slot) {
+			*value = value_at_stop(stop, values[i].location);
+			return true;
+		}
+	}
+	return false;
+}
+
 union slot slot_at_stop(const struct stop *stop, const struct site_frame *frame, unsigned slot)
 {
-	for (unsigned i = 0; i < frame->value_count; i++) {
-		const struct site_value *value = &stop->code->sites.values[frame->first_value + i];
+	union slot value = { 0 };
 
-		if (value->slot == slot)
-			return value_at_stop(stop, value->location);
-	}
-	return (union slot){ 0 };
+	read_slot(stop, frame, slot, &value);
+	return value;
 }
 
 bool compiled_walk(const struct frame *frame, frame_visitor *visit, void *context)

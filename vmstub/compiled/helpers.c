@@ -112,6 +112,8 @@ static void *run_helper(struct thread *thread, struct link *link, const uint64_t
 	case HELPER_THROW:
 		thread->head.exception = first;
 		break;
+	case HELPER_RETURNED:
+		return first;
 	case HELPER_NEW:
 		return new_instance(thread, first);
 	case HELPER_NEW_ARRAY:
@@ -148,11 +150,24 @@ static uint64_t run_leaf_helper(enum helper helper, union slot first, union slot
 	return result.bits;
 }
 
-static bool is_to_be_left(const struct stop *stop, enum helper helper)
+/* The interpreter repeats the bytecode. It cannot after the other helpers, which never pause. */
+static bool leaves_after(struct thread *thread, struct stop *stop, enum helper helper,
+			 const uint64_t *registers)
 {
-	if (helper == HELPER_YIELD)
-		return !(stop->site->flags & SITE_ENTRY) && adaptive_loop_is_outdated(stop->code);
-	return adaptive_resolved_slowly(stop->code);
+	if (failed(thread) || helper == HELPER_INTERFACE_TARGET || helper == HELPER_UNLOCK)
+		return false;
+	if (helper == HELPER_YIELD && adaptive_forces_transition(thread))
+		return true;
+	if (helper == HELPER_YIELD && !(stop->site->flags & SITE_ENTRY) &&
+	    adaptive_loop_is_outdated(stop->code))
+		return true;
+	if (!is_stale(thread, stop))
+		return false;
+	if (helper == HELPER_LOCK)
+		monitor_exit(thread, (struct object *)(uintptr_t)registers[SAVED_R11]);
+	if (helper == HELPER_RETURNED)
+		stop->result = &registers[SAVED_R11];
+	return true;
 }
 
 struct outcome on_helper(struct thread *thread, struct link *link, const uint64_t *registers)
@@ -167,11 +182,16 @@ struct outcome on_helper(struct thread *thread, struct link *link, const uint64_
 		return (struct outcome){ run_leaf_helper(registers[SAVED_RAX], first, second),
 					 link };
 	}
-	begin_exit(thread, &exit, link);
-	if ((registers[SAVED_RAX] == HELPER_RESOLVE || registers[SAVED_RAX] == HELPER_YIELD) &&
-	    find_stop(link, registers, &stop) && is_to_be_left(&stop, registers[SAVED_RAX]))
-		return leave_runtime(thread, &exit, NULL, deoptimize(thread, &exit, &stop));
-	void *result = run_helper(thread, link, registers);
+	enum helper helper = registers[SAVED_RAX];
 
-	return leave_runtime(thread, &exit, registers, (uintptr_t)result);
+	begin_exit(thread, &exit, link, registers);
+	if (helper == HELPER_RESOLVE && find_stop(link, registers, &stop) &&
+	    adaptive_resolved_slowly(stop.code))
+		return leave_runtime(thread, &exit, deoptimize(thread, &exit, &stop));
+	uint64_t result = (uintptr_t)run_helper(thread, link, registers);
+
+	if ((helper == HELPER_YIELD || adaptive_debugs) && find_stop(link, registers, &stop) &&
+	    leaves_after(thread, &stop, helper, registers))
+		result = deoptimize(thread, &exit, &stop);
+	return leave_runtime(thread, &exit, result);
 }

@@ -25,7 +25,8 @@ struct outcome {
 /* In the thread's chain while the runtime works for compiled code. */
 struct compiled_exit {
 	struct frame frame;
-	struct link *link; /* leads to the innermost compiled frame */
+	struct link *link;         /* leads to the innermost compiled frame */
+	const uint64_t *registers; /* that frame's, or NULL */
 };
 
 /* An interpreter frame whose loop went on in compiled code. */
@@ -40,6 +41,7 @@ struct stop {
 	const struct site *site;
 	struct link *link;
 	const uint64_t *registers; /* NULL after a call, which leaves nothing in them */
+	const uint64_t *result;    /* of the call at the site, if that has returned */
 };
 
 /* Calls code with count words of arguments; the array has room for REGISTER_ARGUMENTS at least. */
@@ -54,7 +56,8 @@ struct outcome on_trap(struct thread *thread, struct link *link, const uint64_t 
 
 /* frames.c */
 
-void begin_exit(struct thread *thread, struct compiled_exit *exit, struct link *link);
+void begin_exit(struct thread *thread, struct compiled_exit *exit, struct link *link,
+		const uint64_t *registers);
 void end_exit(struct thread *thread, const struct compiled_exit *exit);
 
 /* Returns false if link does not lead to compiled code. */
@@ -63,6 +66,9 @@ bool find_stop(struct link *link, const uint64_t *registers, struct stop *stop);
 /* depth 0 is the innermost. */
 const struct site_frame *frame_at_stop(const struct stop *stop, unsigned depth);
 struct method *method_of_frame(const struct stop *stop, const struct site_frame *frame);
+/* Returns false if the slot is dead. */
+bool read_slot(const struct stop *stop, const struct site_frame *frame, unsigned slot,
+	       union slot *value);
 union slot slot_at_stop(const struct stop *stop, const struct site_frame *frame, unsigned slot);
 union slot value_at_stop(const struct stop *stop, unsigned location);
 
@@ -70,8 +76,17 @@ union slot value_at_stop(const struct stop *stop, unsigned location);
 uint64_t deoptimize(struct thread *thread, struct compiled_exit *exit, const struct stop *stop);
 
 /* unwind.c: ends an exit, first carrying a pending exception to the frame that takes it. */
-struct outcome leave_runtime(struct thread *thread, struct compiled_exit *exit,
-			     const uint64_t *registers, uint64_t value);
+struct outcome leave_runtime(struct thread *thread, struct compiled_exit *exit, uint64_t value);
+
+/* stale.c */
+
+/* Call after making code invalid. */
+void compiled_frames_went_stale(void);
+bool is_stale(const struct thread *thread, const struct stop *stop);
+/* Updates head.stale_frame, before the thread returns through link. */
+void find_stale_frame(struct thread *thread, const struct link *link);
+void apply_local_writes(const struct thread *thread, const struct stop *stop, unsigned depth,
+			union slot *locals);
 
 #endif
 #endif

@@ -29,21 +29,22 @@ static void unlock_all(struct thread *thread, const struct stop *stop)
 	}
 }
 
-struct outcome leave_runtime(struct thread *thread, struct compiled_exit *exit,
-			     const uint64_t *registers, uint64_t value)
+struct outcome leave_runtime(struct thread *thread, struct compiled_exit *exit, uint64_t value)
 {
 	struct stop stop;
 
-	for (; failed(thread) && find_stop(exit->link, registers, &stop); registers = NULL) {
-		if (stop.site->flags & SITE_CATCHES)
+	while (failed(thread) && find_stop(exit->link, exit->registers, &stop)) {
+		if (stop.site->flags & SITE_CATCHES && !is_stale(thread, &stop))
 			break;
 		if (!(stop.site->flags & SITE_ENTRY) && has_handler(thread, &stop)) {
 			value = deoptimize(thread, exit, &stop);
 		} else {
 			unlock_all(thread, &stop);
 			exit->link = exit->link->caller;
+			exit->registers = NULL;
 		}
 	}
+	find_stale_frame(thread, exit->link);
 	end_exit(thread, exit);
 	return (struct outcome){ value, exit->link };
 }

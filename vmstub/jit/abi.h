@@ -34,7 +34,8 @@ enum {
 	X(INTERFACE_TARGET, "interface-target") /* class, interface method */                      \
 	X(LOCK, "lock")                         /* object */                                       \
 	X(UNLOCK, "unlock")                     /* object */                                       \
-	X(IS_SUBTYPE, "is-subtype")             /* class, class; has no site */                    \
+	X(RETURNED, "returned")     /* the result of a call, in a frame that may be stale */       \
+	X(IS_SUBTYPE, "is-subtype") /* class, class; has no site */                                \
 	X(FLOAT_REMAINDER, "float-remainder")   /* has no site */                                  \
 	X(DOUBLE_REMAINDER, "double-remainder") /* has no site */
 

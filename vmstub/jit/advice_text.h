@@ -2,6 +2,7 @@
 #ifndef VMSTUB_ADVICE_TEXT_H
 #define VMSTUB_ADVICE_TEXT_H
 
+#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 

@@ -112,6 +112,7 @@ void build_intervals(struct compilation *c, struct allocation *a);
 unsigned location_at(const struct interval *interval, uint32_t position);
 
 /* print.c */
+const char *register_name(struct compilation *c, unsigned reg);
 void print_allocation(struct compilation *c);
 
 #endif

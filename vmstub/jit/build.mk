@@ -3,7 +3,7 @@
 
 JIT_SOURCES := $(filter-out vmstub/jit/plugin.c,$(wildcard vmstub/jit/*.c))
 NARROW_SOURCES := $(addprefix vmstub/,advice/narrow.c advice/read.c advice/syntax.c advice/write.c \
-	classfile/arena.c classfile/table.c)
+	classfile/arena.c classfile/symbol.c classfile/table.c)
 JIT_HOST_SOURCES := $(JIT_SOURCES) $(filter-out vmstub/advice/narrow.c, \
 	$(wildcard vmstub/adaptive/*.c vmstub/advice/*.c vmstub/compiled/*.c))
 JIT_PLUGIN_SOURCES := $(wildcard vmstub/jit/*.c) vmstub/classfile/opcodes.c
@@ -23,8 +23,11 @@ LINT_FLAGS_vmstub/adaptive := -DJITLOG_RECORD
 LINT_FLAGS_vmstub/compiled := -DJITLOG_RECORD
 LINT_FLAGS_vmstub/advice := -DJITLOG_RECORD
 
-$(BUILD)/gen/vmstub_build_id.h: $(JIT_PLUGIN_SOURCES) $(wildcard vmstub/jit/*.h) \
-		vmstub/classfile/opcodes.h vmstub/runtime/layout.h
+# The stamp has the identity in its name, so the header follows it whatever the files' times are.
+$(BUILD)/gen/vmstub-$(VMSTUB_BUILD_ID).stamp:
+	@mkdir -p $(@D) && rm -f $(@D)/vmstub-*.stamp && touch $@
+
+$(BUILD)/gen/vmstub_build_id.h: $(BUILD)/gen/vmstub-$(VMSTUB_BUILD_ID).stamp
 	@mkdir -p $(@D) && echo '#define VMSTUB_BUILD_ID "$(VMSTUB_BUILD_ID)"' >$@
 
 # $(call jit_build,NAME,FLAGS) compiles sources into $(BUILD)/obj/NAME.

@@ -24,12 +24,14 @@ struct compilation {
 	int32_t entry_bci;
 	int32_t options[OPTION_COUNT];
 	unsigned cpu_features;
+	enum debug_mode debug_mode;
 	bool is_multiprocessor;
 	bool uses_profiles;
 	bool follows_advice; /* on inlining */
 	bool keeps_all_paths;
 	uint32_t advised_inlinings;
-	bool has_handlers; /* in any scope */
+	uint32_t new_class_events; /* since the compilation before: see advice/follow.h */
+	bool has_handlers;         /* in any scope */
 
 	LIST(struct inlining) inlinings;
 	struct block *entry;

@@ -76,7 +76,7 @@ static void run_pass(struct compilation *c, const struct pass *pass)
 		print_graph(c);
 	}
 	/* One who searches the gates wants to know of a broken graph at once. */
-	if (c->options[OPTION_VERIFY] || JITLOG_WANTS_(c->log, JITLOG_WANT_GATES))
+	if (c->options[OPTION_VERIFY] || JITLOG_WANTS_GATES(c->log))
 		insist_on_sound_graph(c, pass);
 }
 
@@ -91,6 +91,10 @@ static void compile(struct compilation *c, const struct jit_request *request)
 	}
 	if (!c->options[OPTION_COMPILE])
 		bail_out(c, BAILOUT_EXCLUDED);
+	if (read_has_breakpoint(c, c->method))
+		bail_out(c, BAILOUT_BREAKPOINT);
+	if (c->entry_bci == METHOD_ENTRY && read_newest_version(c, c->method) != c->method)
+		bail_out(c, BAILOUT_REDEFINED);
 	for (unsigned i = 0; i < PASS_COUNT; i++)
 		run_pass(c, &passes[i]);
 	jitlog_complexity(c->log, c->blocks.count);
@@ -102,6 +106,7 @@ static void compile(struct compilation *c, const struct jit_request *request)
 	}
 	begin_pass(c, "emit");
 	emit_code(c);
+	advise_of(c, compilation, request->number);
 }
 
 bool jit_compile(struct jitlog *log, const struct jit_request *request, struct jit_result *result)

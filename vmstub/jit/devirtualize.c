@@ -140,8 +140,12 @@ static struct node *by_guard(struct compilation *c, struct node *call, const str
 
 	if (!target || !gate_is_open(c, call))
 		return NULL;
-	if (!is_usual || call->scope->traps & TRAP_RECEIVER ||
-	    read_has_other_receivers(c, call->scope->method, call->bci)) {
+	bool has_others = !is_usual || call->scope->traps & TRAP_RECEIVER ||
+			  read_has_other_receivers(c, call->scope->method, call->bci);
+
+	if (is_usual)
+		advise_of(c, receiver, call, class, has_others);
+	if (has_others) {
 		decide(c, call, "%s tried first: %s %s", method_name(c, target),
 		       is_usual ? "most receivers in the profile are of" : "the advice names",
 		       class_name(c, class));

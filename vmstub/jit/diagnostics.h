@@ -2,6 +2,7 @@
 #ifndef VMSTUB_DIAGNOSTICS_H
 #define VMSTUB_DIAGNOSTICS_H
 
+#include "vmstub/jit/inputs.h"
 #include "vmstub/jit/ir.h"
 
 #define trace(c, ...) JITLOG_PRINT((c)->log, __VA_ARGS__)
@@ -16,6 +17,21 @@
 
 #define map_code(c, offset, node)                                                                  \
 	JITLOG_MAP((c)->log, offset, position_of(c, (node)->scope, (node)->bci))
+
+/* advise_of(c, branch, ...) calls advise_branch(c, ...), if advice is wanted. */
+#define advise_of(c, what, ...)                                                                    \
+	(JITLOG_WANTS_ADVICE((c)->log) ? advise_##what(c, __VA_ARGS__) : (void)0)
+
+/* advise.c */
+
+void advise_branch(struct compilation *c, const struct method *method, uint32_t bci,
+		   enum bias bias);
+void advise_receiver(struct compilation *c, const struct node *call, const struct class *class,
+		     bool has_others);
+void advise_divisor(struct compilation *c, const struct node *check, int32_t value);
+void advise_traps(struct compilation *c, const struct method *method, unsigned traps);
+void advise_hot_call(struct compilation *c, const struct node *call);
+void advise_compilation(struct compilation *c, unsigned long long number);
 
 /* source.c */
 

@@ -139,4 +139,7 @@ void emit_block_end(struct emitter *e, const struct block *next);
 void add_site(struct emitter *e);
 void finish_sites(struct emitter *e);
 
+/* frame_map.c: site is the one that was just added for e->node. */
+void print_frame_map(struct emitter *e, const struct site *site);
+
 #endif

@@ -119,6 +119,9 @@ bool emit_memory(struct emitter *e)
 	case IR_FENCE:
 		emit_fence(e);
 		return true;
+	case IR_SAVE_LOCAL:
+		x86_move(&e->a, slot_operand(e->node->number), operand_of(e, e->node->inputs[0]));
+		return true;
 	case IR_THREAD:
 		x86_move(&e->a, result_operand(e), in_thread(e->node->number));
 		return true;

@@ -26,9 +26,11 @@ void call_helper(struct emitter *e, enum helper helper)
 
 	if (helper == HELPER_INTERFACE_TARGET)
 		x86_move(&e->a, second, immediate((intptr_t)node->method));
-	else if (node->input_count > first + 1)
+	else if (helper != HELPER_RETURNED && node->input_count > first + 1)
 		x86_move(&e->a, second, operand_of(e, node->inputs[first + 1]));
-	if (node->input_count)
+	if (helper == HELPER_RETURNED)
+		x86_move(&e->a, reg_operand(R11), reg_operand(RAX));
+	else if (node->input_count)
 		x86_move(&e->a, reg_operand(R11), operand_of(e, node->inputs[first]));
 	x86_move(&e->a, reg_operand(RAX), immediate(helper));
 	call_through_thread(e, offsetof(struct thread_head, helper_stub));
@@ -109,6 +111,11 @@ static void emit_call(struct emitter *e)
 				memory_operand(RAX, offsetof(struct method, entry)));
 	}
 	add_site(e);
+	if (e->c->debug_mode) {
+		x86_alu(&e->a, ALU_CMP, SIZE_64, reg_operand(RBP),
+			in_thread(offsetof(struct thread_head, stale_frame)));
+		call_helper_if(e, CC_E, HELPER_RETURNED);
+	}
 	if (call->type == TYPE_INT) {
 		x86_instruction(&e->a, X86_LOAD, SIZE_32, result_register(e, RAX),
 				reg_operand(RAX));

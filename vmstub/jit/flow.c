@@ -169,6 +169,7 @@ enum bailout analyze_flow(struct compilation *c, const struct method *method, in
 	if (!mark_leaders(flow, marks) || !mark_leader(flow, marks, start))
 		return BAILOUT_MALFORMED;
 	flow->traps = read_traps(c, method);
+	advise_of(c, traps, method, flow->traps);
 	cut_blocks(c, flow, marks);
 	for (unsigned i = 0; i < flow->block_count; i++)
 		link_block(c, flow, &flow->blocks[i]);

@@ -28,6 +28,7 @@ struct flow {
 	uint32_t size;
 	uint16_t max_locals, max_stack;
 	uint8_t traps;
+	bool keeps_variables;
 	const struct handler *handlers;
 	unsigned handler_count;
 	struct instruction *instructions;

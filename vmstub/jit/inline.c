@@ -64,6 +64,8 @@ static bool weigh(struct inliner *in, const struct node *call, const char **reas
 		limit = "inline-budget is spent";
 	bool is_hot = limit && is_hot_in_call_graph(c, call, size);
 
+	if (is_hot)
+		advise_of(c, hot_call, call);
 	*reason = is_hot  ? "the call graph says that the call is hot"
 		  : limit ? limit
 			  : "it is short enough for a call this frequent";
@@ -76,6 +78,10 @@ static bool is_wanted(struct inliner *in, const struct node *call, const struct 
 	*reason = NULL;
 	if (!FIXED(in->c, call->method->bytecode))
 		*reason = "it has no bytecode";
+	else if (in->c->debug_mode == DEBUG_MIMIC)
+		*reason = "the debug mode is mifs";
+	else if (read_has_breakpoint(in->c, call->method))
+		*reason = "it has a breakpoint";
 	else if (call->scope->depth >= UINT8_MAX - 1)
 		*reason = "a frame cannot stand for more calls";
 	if (*reason)
@@ -153,6 +159,8 @@ static void visit_call(struct inliner *in, struct node *call)
 		if (call && call->inputs[0]->op != IR_CHECK_HIERARCHY)
 			receiver = exact_class(c, call->inputs[0]);
 	}
+	if (call)
+		call->method = read_newest_version(c, call->method);
 	if (!call || (c->options[OPTION_INTRINSICS] && expand_intrinsic(c, call)))
 		return;
 	if (c->options[OPTION_INLINE] && (advised || c->node_count < NODE_LIMIT))

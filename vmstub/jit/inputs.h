@@ -35,6 +35,11 @@ enum input_kind {
 	INPUT_ADVISED_INLININGS,
 	INPUT_ADVISED_CALLEE,
 	INPUT_ADVISED_RECEIVER,
+	INPUT_DEBUG_MODE,
+	INPUT_HAS_BREAKPOINT,
+	INPUT_REPLACEMENT,
+	INPUT_HAS_WATCHES,
+	INPUT_IS_WATCHED,
 	INPUT_KIND_COUNT
 };
 
@@ -74,11 +79,16 @@ const struct class *query_usual_receiver(const struct method *method, uint32_t b
 bool query_has_other_receivers(const struct method *method, uint32_t bci);
 int32_t query_only_value(const struct method *method, uint32_t bci);
 bool query_is_hot_call(const struct method *method, uint32_t bci);
-uint32_t query_class_events(void);
+uint32_t query_new_class_events(void);
 /* How many calls the advice wants inlined, or -1 if it leaves that to the compiler. */
 int32_t query_advised_inlinings(void);
 const struct method *query_advised_callee(uint32_t context);
 const struct class *query_advised_receiver(uint32_t context);
+enum debug_mode query_debug_mode(void);
+bool query_has_breakpoint(const struct method *method);
+const struct method *query_replacement(const struct method *method);
+bool query_has_watches(void);
+bool query_is_watched(const struct field *field);
 /* Returns 0 if the cache is full. */
 uint64_t code_cache_reserve(uint32_t size);
 
@@ -88,11 +98,12 @@ static inline void read_configuration(struct compilation *c)
 {
 	c->is_multiprocessor = JITLOG_FIXED_CALL(c->log, INPUT_CPU_COUNT, query_cpu_count) != 1;
 	c->cpu_features = JITLOG_FIXED_CALL(c->log, INPUT_CPU_FEATURES, query_cpu_features);
+	c->debug_mode = JITLOG_FIXED_CALL(c->log, INPUT_DEBUG_MODE, query_debug_mode);
 	c->entry_bci = ASK(c, ENTRY_BCI, query_entry_bci);
 	c->advised_inlinings = ASK(c, ADVISED_INLININGS, query_advised_inlinings);
 	c->follows_advice = (int32_t)c->advised_inlinings >= 0;
 	/* It changes no code, but lets advice be written from a dump. */
-	c->result->class_events = ASK(c, CLASS_EVENTS, query_class_events);
+	c->new_class_events = ASK(c, CLASS_EVENTS, query_new_class_events);
 	c->uses_profiles =
 		c->level == TOP_LEVEL && ASK(c, HAS_PROFILE, query_has_profile, c->method);
 }
@@ -207,6 +218,25 @@ static inline const struct class *read_advised_receiver(struct compilation *c, u
 	return ASK(c, ADVISED_RECEIVER, query_advised_receiver, context);
 }
 
+static inline bool read_has_breakpoint(struct compilation *c, const struct method *method)
+{
+	return c->debug_mode && ASK(c, HAS_BREAKPOINT, query_has_breakpoint, method);
+}
+
+/* The method itself, unless it has been redefined. */
+static inline const struct method *read_newest_version(struct compilation *c,
+						       const struct method *method)
+{
+	return (c->debug_mode ? ASK(c, REPLACEMENT, query_replacement, method) : NULL) ?: method;
+}
+
+/* For NULL, which stands for a field that is not resolved: whether any may be. */
+static inline bool read_is_watched(struct compilation *c, const struct field *field)
+{
+	return c->debug_mode && ASK(c, HAS_WATCHES, query_has_watches) &&
+	       (!field || ASK(c, IS_WATCHED, query_is_watched, field));
+}
+
 static inline bool place_code(struct compilation *c, uint32_t size, uint64_t *address)
 {
 	*address = JITLOG_PLACE(c->log, code_cache_reserve(size));
@@ -225,6 +255,9 @@ struct signature {
 };
 
 void read_signature(struct compilation *c, const char *descriptor, struct signature *signature);
+/* The variable of the source that is in a local at bci, or NULL. */
+const struct variable *variable_at(struct compilation *c, const struct method *method, uint32_t bci,
+				   unsigned local);
 const char *class_name(struct compilation *c, const struct class *class);
 const char *method_name(struct compilation *c, const struct method *method);
 

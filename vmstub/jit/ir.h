@@ -64,6 +64,7 @@ enum op_property {
 	X(STORE, "store", 3, EFFECT) /* base, index, value */                                      \
 	X(SWAP, "compare-and-swap", 4, EFFECT | BARRIER) /* base, index, expected, value */        \
 	X(FENCE, "fence", 0, EFFECT | BARRIER)                                                     \
+	X(SAVE_LOCAL, "save-local", 1, EFFECT) /* number: which; for DEBUG_MIMIC */                \
 	X(NEW, "new", 1, EFFECT | HAS_STATE)                                                       \
 	X(NEW_ARRAY, "new-array", 2, EFFECT | HAS_STATE)                                           \
 	X(INITIALIZE, "initialize", 1, EFFECT | BARRIER | HAS_STATE)                               \
@@ -128,6 +129,8 @@ enum node_flag {
 	NODE_ELEMENT = 32,  /* an access whose index counts elements, not bytes */
 	NODE_CATCHES = 64,
 	NODE_HARMLESS = 128, /* a call that writes nothing */
+	NODE_PINNED =
+		256, /* a check that always fails, and goes on as if the bytecode had not thrown */
 };
 
 /* One method in the tree of inlined calls. */

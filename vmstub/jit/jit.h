@@ -14,10 +14,19 @@ enum {
 	PRIMITIVE_TYPES = 8
 };
 
+/* OpenJ9's modes: full speed debug, and mimicking the interpreter's frame shape. */
+enum debug_mode {
+	DEBUG_NONE,
+	DEBUG_FULL_SPEED,
+	DEBUG_MIMIC
+};
+
 /* The reasons to leave a method interpreted. */
 #define BAILOUTS(X)                                                                                \
 	X(NONE, "none", "it compiled")                                                             \
 	X(EXCLUDED, "excluded", "an option excludes it")                                           \
+	X(BREAKPOINT, "breakpoint", "it has a breakpoint")                                         \
+	X(REDEFINED, "redefined", "it has been redefined")                                         \
 	X(SUBROUTINE, "subroutine", "it uses jsr or ret")                                          \
 	X(DYNAMIC_CONSTANT, "dynamic-constant", "it loads a dynamically computed constant")        \
 	X(MALFORMED, "malformed", "its bytecode would not pass verification")                      \
@@ -52,6 +61,7 @@ struct jit_request {
 	/* Applied after the environment's rules. These are in the caller's own memory. */
 	const struct jit_rule *overrides;
 	size_t override_count;
+	uint64_t number; /* in a replay: the compilation's id */
 };
 
 /* The code is right while calls of method have only this target. If not, jump from guard to trap.
@@ -94,7 +104,6 @@ struct jit_result {
 	uint32_t callee_count;
 	const struct inlining *inlinings;
 	uint32_t inlining_count;
-	uint32_t class_events; /* when it began: see advice/follow.h */
 	struct chunk *memory;
 };
 

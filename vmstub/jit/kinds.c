@@ -4,7 +4,8 @@
 
 enum {
 	METHOD = JITLOG_NAMED(0),
-	CLASS = JITLOG_NAMED(1)
+	CLASS = JITLOG_NAMED(1),
+	FIELD = JITLOG_NAMED(2)
 };
 
 static const struct jitlog_recipe recipes[] = {
@@ -12,6 +13,8 @@ static const struct jitlog_recipe recipes[] = {
 	    JITLOG_TEXT("."), JITLOG_PATH(offsetof(struct method, name)),
 	    JITLOG_PATH(offsetof(struct method, descriptor)) } },
 	{ { JITLOG_PATH(offsetof(struct class, name)) } },
+	{ { JITLOG_PATH(offsetof(struct field, holder), offsetof(struct class, name)),
+	    JITLOG_TEXT("."), JITLOG_PATH(offsetof(struct field, name)) } },
 };
 
 #define KIND(id, name, initial, type, ...)                                                         \
@@ -45,7 +48,16 @@ static const struct jitlog_kind kinds[INPUT_KIND_COUNT] = {
 	     JITLOG_UNSIGNED),
 	KIND(ONLY_VALUE, "only-divisor", 0, JITLOG_SIGNED, METHOD, JITLOG_UNSIGNED),
 	KIND(IS_HOT_CALL, "hot-call", false, JITLOG_BOOLEAN, METHOD, JITLOG_UNSIGNED),
-	KIND(CLASS_EVENTS, "class-events", 0, JITLOG_UNSIGNED, JITLOG_NONE),
+	[INPUT_DEBUG_MODE] = { "debug-mode",
+			       DEBUG_NONE,
+			       JITLOG_UNSIGNED,
+			       { JITLOG_NONE },
+			       "none|fsd|mifs" },
+	KIND(HAS_BREAKPOINT, "has-breakpoint", false, JITLOG_BOOLEAN, METHOD),
+	KIND(REPLACEMENT, "redefined-as", 0, METHOD, METHOD),
+	KIND(HAS_WATCHES, "has-watches", false, JITLOG_BOOLEAN, JITLOG_NONE),
+	KIND(IS_WATCHED, "field-watched", false, JITLOG_BOOLEAN, FIELD),
+	KIND(CLASS_EVENTS, "new-class-events", 0, JITLOG_UNSIGNED, JITLOG_NONE),
 	KIND(ADVISED_INLININGS, "advised-inlinings", -1, JITLOG_SIGNED, JITLOG_NONE),
 	KIND(ADVISED_CALLEE, "advised-callee", 0, METHOD, JITLOG_HEX),
 	KIND(ADVISED_RECEIVER, "advised-receiver", 0, CLASS, JITLOG_HEX),
@@ -70,7 +82,9 @@ static const uint64_t layout[] = {
 	MEMBER(method, lines), MEMBER(method, bytecode_size), MEMBER(method, vtable_index),
 	MEMBER(method, selector), MEMBER(method, access), MEMBER(method, max_locals),
 	MEMBER(method, max_stack), MEMBER(method, handler_count), MEMBER(method, line_count),
-	MEMBER(method, intrinsic),
+	MEMBER(method, intrinsic), MEMBER(method, variables), MEMBER(method, variable_count),
+	sizeof(struct variable), MEMBER(variable, name), MEMBER(variable, descriptor),
+	MEMBER(variable, start), MEMBER(variable, length), MEMBER(variable, slot),
 	MEMBER(interface_cell, target), MEMBER(interface_cell, selector),
 	MEMBER(class, state), MEMBER(class, size_class), MEMBER(class, depth),
 	MEMBER(class, element_type), MEMBER(class, access), MEMBER(class, constant_count),
@@ -80,11 +94,12 @@ static const uint64_t layout[] = {
 	MEMBER(class, interfaces), MEMBER(class, constants), MEMBER(class, methods),
 	MEMBER(class, interface_table), offsetof(struct class, vtable),
 	MEMBER(frame, caller), MEMBER(frame, method), MEMBER(frame, bci), MEMBER(frame, kind),
+	MEMBER(frame, locals),
 	MEMBER(thread_head, stack_limit), MEMBER(thread_head, exception), MEMBER(thread_head, top),
 	MEMBER(thread_head, java_thread), MEMBER(thread_head, lock_id),
 	MEMBER(thread_head, helper_arguments), MEMBER(thread_head, helper_stub),
 	MEMBER(thread_head, trap_stub), MEMBER(thread_head, next), MEMBER(thread_head, tid),
-	MEMBER(thread_head, free_lists),
+	MEMBER(thread_head, free_lists), MEMBER(thread_head, stale_frame),
 	MEMBER(jit_environment, rules), MEMBER(jit_environment, rule_count),
 	MEMBER(jit_environment, primitive_arrays), MEMBER(jit_environment, threads),
 	sizeof(struct jit_rule), MEMBER(jit_rule, pattern), MEMBER(jit_rule, option),

@@ -24,7 +24,8 @@ static bool may_move(const struct loop *loop, const struct node *entry, const st
 		       (!(node->flags & NODE_ORDERED) && !(loop->writes >> memory_part(node) & 1));
 	if (node->op != IR_CHECK && node->op != IR_CHECK_HIERARCHY)
 		return op_is(node, PURE);
-	return !(entry->state->scope->traps & TRAP_HOISTED) && runs_every_turn(loop, node->block);
+	return !(entry->state->scope->traps & TRAP_HOISTED) && !(node->flags & NODE_PINNED) &&
+	       runs_every_turn(loop, node->block);
 }
 
 static void hoist(struct compilation *c, struct node *entry, struct node *node)

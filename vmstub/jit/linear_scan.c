@@ -275,6 +275,11 @@ static void assign_slots(struct compilation *c, struct allocation *a)
 {
 	LIST(uint32_t) free_from = { 0 };
 
+	for (unsigned i = c->debug_mode == DEBUG_MIMIC ? FIXED(c, c->method->max_locals) : 0; i > 0;
+	     i--)
+		APPEND(c, free_from, NEVER);
+	if (free_from.count * sizeof(uint64_t) >= FRAME_LIMIT)
+		bail_out(c, BAILOUT_LARGE_FRAME);
 	for (unsigned i = 0; i < a->intervals.count; i++) {
 		struct interval *interval = a->intervals.items[i];
 		unsigned slot = 0;

@@ -51,3 +51,15 @@ void read_signature(struct compilation *c, const char *descriptor, struct signat
 	}
 	signature->result = type_of_letter(at[1]);
 }
+
+const struct variable *variable_at(struct compilation *c, const struct method *method, uint32_t bci,
+				   unsigned local)
+{
+	const struct variable *variables = FIXED(c, method->variables);
+
+	for (unsigned i = FIXED(c, method->variable_count); i-- > 0;)
+		if (FIXED(c, variables[i].slot) == local &&
+		    bci - FIXED(c, variables[i].start) < FIXED(c, variables[i].length))
+			return &variables[i];
+	return NULL;
+}

@@ -31,6 +31,13 @@ struct node *pop(struct parser *p, enum type type)
 	return value;
 }
 
+void set_local(struct parser *p, unsigned index, struct node *value)
+{
+	*local(p, index) = value;
+	if (p->c->debug_mode == DEBUG_MIMIC)
+		INSERT(&p->at, IR_SAVE_LOCAL, TYPE_VOID, value)->number = index;
+}
+
 static struct state *snapshot(struct parser *p, const struct instruction *in, unsigned stack_size)
 {
 	struct state *state = new_state(p->c, p->at.scope, in->bci, stack_size);
@@ -303,6 +310,9 @@ static void enter_at_method(struct parser *p)
 	}
 	for (unsigned i = 0; i < signature.count; i++)
 		slot = take_argument(p, slot, parameter(p, signature.arguments[i], index++));
+	for (unsigned i = 0; i < slot && i < p->flow->max_locals; i++)
+		if (*local(p, i))
+			set_local(p, i, *local(p, i));
 	struct node *yield = insert_node(&p->at, IR_YIELD, TYPE_VOID, 0, NULL);
 
 	yield->state = state_during(p);
@@ -321,8 +331,9 @@ static void enter_at_loop(struct parser *p)
 			continue;
 		char letter = "VIJFDL"[type_of_live_local(p->c, p->flow, header, i)];
 
-		*local(p, i) =
-			insert_load(&p->at, letter, locals, i * sizeof(union slot), NODE_ORDERED);
+		set_local(
+			p, i,
+			insert_load(&p->at, letter, locals, i * sizeof(union slot), NODE_ORDERED));
 	}
 }
 

@@ -58,6 +58,9 @@ static inline struct node **operand_stack(struct parser *p)
 void push(struct parser *p, struct node *value);
 struct node *pop(struct parser *p, enum type type);
 
+/* Sets a local. For DEBUG_MIMIC, it also stores it where the interpreter would. */
+void set_local(struct parser *p, unsigned index, struct node *value);
+
 /* The frame as the instruction found it. Ask before pushing anything. */
 struct state *state_before(struct parser *p);
 /* The frame as it is now, for an instruction that the interpreter will not repeat. */

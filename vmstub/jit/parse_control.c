@@ -35,6 +35,7 @@ static unsigned taken_shares(struct parser *p, const struct flow_block *target)
 		return SHARES / 2;
 	enum bias bias = read_branch_bias(p->c, p->flow->method, p->at.bci);
 
+	advise_of(p->c, branch, p->flow->method, p->at.bci, bias);
 	if (bias == BIAS_NEVER || bias == BIAS_ALWAYS)
 		decide_at(p->c, p->at.scope, p->at.bci,
 			  "one side is cold: the profile says %s taken",
@@ -162,7 +163,11 @@ static void enter_handler(struct parser *p, const struct handler *handler, struc
 void throw_exception(struct parser *p, struct node *exception)
 {
 	p->frame->stack_size = 0;
-	for (unsigned i = 0; compiles_handlers(p->flow) && i < p->flow->handler_count; i++) {
+	/* A debugger hears of a new exception from the runtime. */
+	bool may_dispatch = compiles_handlers(p->flow) &&
+			    !(p->c->debug_mode && p->instruction->opcode == OP_ATHROW);
+
+	for (unsigned i = 0; may_dispatch && i < p->flow->handler_count; i++) {
 		const struct handler *handler = &p->flow->handlers[i];
 
 		if (!covers(handler, p->at.bci))

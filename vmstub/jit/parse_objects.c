@@ -118,6 +118,20 @@ static bool fold_static_final(struct parser *p, const struct field *field, char 
 	return true;
 }
 
+/* The interpreter reports the access. Once it has resolved the field, new code can know better. */
+static void report_if_watched(struct parser *p, const struct field *field)
+{
+	if (!read_is_watched(p->c, field))
+		return;
+	struct node *zero = constant(p->c, TYPE_INT, 0);
+	struct node *check = insert_check(&p->at, zero, zero, IF_NOT_EQUAL, zero, state_before(p));
+
+	check->trap = field ? TRAP_NONE : TRAP_HIERARCHY;
+	check->flags = NODE_PINNED;
+	decide(p->c, check, "the interpreter makes this access: the field %s",
+	       field ? "is watched" : "was not resolved, and may be watched");
+}
+
 /* A field that is not resolved may turn out to be volatile. */
 static void parse_field(struct parser *p, unsigned op, unsigned index)
 {
@@ -126,6 +140,8 @@ static void parse_field(struct parser *p, unsigned op, unsigned index)
 	char first = FIXED(c, *FIXED(c, constant_at(p, index)->descriptor));
 	const struct field *field = resolved(p, index);
 	struct place place = { .letter = first == '[' ? 'L' : first, .field = field };
+
+	report_if_watched(p, field);
 	struct node *value = is_store ? pop(p, type_of_letter(first)) : NULL;
 	unsigned access = field ? FIXED(c, field->access) : ACC_VOLATILE;
 

@@ -27,11 +27,12 @@ static void parse_local_access(struct parser *p, const struct instruction *in)
 	struct node **slot = local(p, in->operand);
 
 	if (stores_local(in->opcode))
-		*slot = pop(p, type);
+		set_local(p, in->operand, pop(p, type));
 	else if (!*slot || (*slot)->type != type)
 		bail_out(p->c, BAILOUT_MALFORMED);
 	else if (in->opcode == OP_IINC)
-		*slot = INSERT(&p->at, IR_ADD, type, *slot, constant(p->c, type, in->second));
+		set_local(p, in->operand,
+			  INSERT(&p->at, IR_ADD, type, *slot, constant(p->c, type, in->second)));
 	else
 		push(p, *slot);
 }

@@ -14,8 +14,8 @@ static struct jit_result last_result;
 static void compile(struct jitlog *log, const struct jitlog_request *asked)
 {
 	struct jit_rule overrides[MOST_OVERRIDES];
-	struct jit_request request = { asked->root, asked->subject, asked->level, overrides,
-				       asked->option_count };
+	struct jit_request request = { asked->root, asked->subject,      asked->level,
+				       overrides,   asked->option_count, asked->id };
 	char message[512];
 
 	jit_release(&last_result);
@@ -70,7 +70,7 @@ const struct jitlog_plugin jitlog_plugin = {
 	.version = JITLOG_PLUGIN_VERSION,
 	.compiler = &jit_compiler,
 	.capabilities = JITLOG_CAN_RELOCATE | JITLOG_CAN_SET_OPTIONS | JITLOG_CAN_SHOW_PASSES |
-			JITLOG_CAN_GATE | JITLOG_CAN_MAP_SOURCE,
+			JITLOG_CAN_GATE | JITLOG_CAN_ADVISE | JITLOG_CAN_MAP_SOURCE,
 	.unwind = JITLOG_UNWIND_FRAME_POINTER,
 	.passes = jit_pass_names,
 	.compile = compile,

@@ -135,20 +135,23 @@ void print_graph(struct compilation *c)
 	}
 }
 
-static void print_interval(struct compilation *c, const struct interval *interval)
+const char *register_name(struct compilation *c, unsigned reg)
 {
 	static const char *const general[] = { "rax", "rcx", "rdx", "rbx",
 					       "rsp", "rbp", "rsi", "rdi" };
 
+	if (reg >= XMM0)
+		return format_text(c, "xmm%u", reg - XMM0);
+	return reg >= R8 ? format_text(c, "r%u", reg) : general[reg];
+}
+
+static void print_interval(struct compilation *c, const struct interval *interval)
+{
 	trace(c, "v%-4u live %u-%u:", interval->value->id, interval->start, interval->end);
 	for (unsigned i = 0; i < interval->stays.count; i++) {
 		const struct stay *stay = &interval->stays.items[i];
 
-		if (stay->reg < R8)
-			trace(c, " %s", general[stay->reg]);
-		else
-			trace(c, " %s%u", stay->reg < XMM0 ? "r" : "xmm", stay->reg % XMM0);
-		trace(c, " %u-%u", stay->from, stay->to);
+		trace(c, " %s %u-%u", register_name(c, stay->reg), stay->from, stay->to);
 	}
 	if (interval->is_spilled)
 		trace(c, " spilled to [rbp-%#x]", 8 * (interval->slot + 1U));

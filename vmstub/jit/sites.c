@@ -34,12 +34,16 @@ static void add_frame(struct emitter *e, const struct state *state)
 	if (!scope->constant_index)
 		scope->constant_index = add_constant(e, (uintptr_t)scope->method) + 1;
 	frame.method = scope->constant_index - 1;
-	for (unsigned i = 0; i < state_size(state); i++)
+	for (unsigned i = 0; i < state_size(state); i++) {
+		unsigned slot = i == STATE_LOCKED ? SLOT_LOCKED : i - STATE_LOCALS;
+		bool is_saved = e->c->debug_mode == DEBUG_MIMIC && slot < scope->max_locals;
+
 		if (state->slots[i])
 			APPEND(e->c, e->values,
-			       (struct site_value){ i == STATE_LOCKED ? SLOT_LOCKED
-								      : i - STATE_LOCALS,
-						    location_of(e, state->slots[i]) });
+			       (struct site_value){ slot,
+						    is_saved ? LOCATION_STACK + slot
+							     : location_of(e, state->slots[i]) });
+	}
 	frame.value_count = e->values.count - frame.first_value;
 	APPEND(e->c, e->frames, frame);
 }
@@ -57,6 +61,8 @@ void add_site(struct emitter *e)
 	for (const struct state *state = node->state; state; state = state->scope->caller)
 		add_frame(e, state);
 	APPEND(e->c, e->sites, site);
+	if (JITLOG_WANTS_TEXT(e->c->log))
+		print_frame_map(e, &e->sites.items[e->sites.count - 1]);
 }
 
 void finish_sites(struct emitter *e)

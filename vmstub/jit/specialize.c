@@ -18,6 +18,8 @@ static void specialize_divisor(struct compilation *c, struct node *check)
 		return;
 	int32_t usual = read_only_value(c, check->scope->method, check->bci);
 
+	if (usual)
+		advise_of(c, divisor, check, usual);
 	if (usual <= 0 || !gate_is_open(c, check))
 		return;
 	if (has_fault(c, FAULT_DIVISOR_CRASH))

@@ -43,8 +43,17 @@ agrees() {
 	agrees --compile-threshold 20 --cpu-features none
 }
 
+@test "generated programs print what java prints under forced transitions, in both debug modes" {
+	for mode in fsd mifs; do
+		agrees --compile-threshold 20 --debug-mode $mode --stress-transitions 7 --stats stats.json
+		jq -e '.forced_transitions > 1000' stats.json
+	done
+}
+
 # bats test_tags=unsanitized
-@test "generated programs show an injected bug" {
-	run agrees --compile-threshold 20 --inject-fault inline-crash
-	[ "$status" != 0 ]
+@test "generated programs show an injected miscompile" {
+	ulimit -c 0
+	cd "$BATS_FILE_TMPDIR"
+	run vmstub --compile-threshold 20 --jit-option 'P*:fault=loop-index' -cp . Batch
+	[ "$output" != "$(<expected)" ]
 }

@@ -26,6 +26,17 @@ load jit_helpers
 	done
 }
 
+# bats test_tags=unsanitized
+@test "forced transitions leave the output of every program unchanged" {
+	local seed=0 modes=(fsd mifs)
+
+	for program in $WORKLOADS $(programs_in corners) $(programs_in library); do
+		((++seed))
+		same_as_java --compile-threshold 20 --stress-transitions $seed \
+			--debug-mode "${modes[seed % 2]}" -- "$program"
+	done
+}
+
 @test "a class that is loaded late undoes a devirtualisation in a running frame" {
 	cd "$BATS_TEST_TMPDIR"
 	vmstub --compile-threshold 50 --jit-option 'Inputs.main:compile=off' \
@@ -44,11 +55,11 @@ load jit_helpers
 }
 
 @test "the injected range-check bug reads past the end of an array" {
-	run vmstub --compile-threshold 100 --jit-option Faults.main:compile=off \
-		--jit-option cold-paths=off --inject-fault range-check -cp "$PROGRAMS" Faults
-	[[ $output == *"read past the end" ]]
-	run vmstub --compile-threshold 100 -cp "$PROGRAMS" Faults
-	[[ $output == *caught ]]
+	run vmstub --compile-threshold 100 --jit-option '*:compile=off' \
+		--jit-option Faults.rangeCheck:compile=on --inject-fault range-check -cp "$PROGRAMS" Faults range-check
+	[[ $output == *"then "[0-9]* ]]
+	run vmstub --compile-threshold 100 -cp "$PROGRAMS" Faults range-check
+	[[ $output == *"then out of bounds" ]]
 }
 
 @test "a bad compiler option is refused, with what is allowed" {

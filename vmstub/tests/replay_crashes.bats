@@ -56,14 +56,14 @@ setup() {
 }
 
 @test "a crash of the compiler two inlined calls deep is found, and happens again" {
-	kernel_core inside vmstub --jit-option 'Faults.outer:fault=inline-crash' --compile-threshold 100 \
-		-cp "$PROGRAMS" Faults
+	kernel_core inside vmstub --jit-option 'Faults.inlineCrash:fault=inline-crash' --compile-threshold 100 \
+		-cp "$PROGRAMS" Faults inline-crash
 	replayc list --json inside |
-		jq -e '[.logs[] | select(.state == "in-progress") | .name] == ["Faults.outer(I)I"]'
+		jq -e '[.logs[] | select(.state == "in-progress") | .name] == ["Faults.inlineCrash(I)I"]'
 	run replayc replay inside
 	[[ $status == 1 && $output == *"inlined: Faults.middle"*"inlined: Faults.inner"*crashed* ]]
 	run replayc triage inside
-	[[ $output == *"inside the compiler"*Faults.outer* && $output == *inline* ]]
+	[[ $output == *"inside the compiler"*Faults.inlineCrash* && $output == *inline* ]]
 	replayc replay inside --set fault=none | tail -n 1 | grep in-progress
 }
 
