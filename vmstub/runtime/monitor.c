@@ -122,7 +122,8 @@ bool monitor_enter(struct thread *thread, struct object *object)
 		return true;
 	}
 	if ((lock_word(object) & REENTRY_MASK) == REENTRY_MASK) {
-		throw_new(thread, "java/lang/StackOverflowError", "a monitor is held 65536 times");
+		/* Only recursion enters a monitor so often. */
+		throw_new(thread, "java/lang/StackOverflowError", NULL);
 		return false;
 	}
 	__atomic_fetch_add(&object->lock, ONE_REENTRY, __ATOMIC_RELAXED);

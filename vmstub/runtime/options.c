@@ -14,6 +14,7 @@
 
 enum {
 	DEFAULT_STACK_SIZE = 1 << 20,
+	SMALLEST_HEAP = 2 << 20,
 	HEADER_ALIGNMENT = 16,
 	MAX_HEADER_GROWTH = 256,
 };
@@ -210,6 +211,8 @@ void parse_command_line(int count, char **arguments)
 		refuse("--header-growth takes a multiple of %d up to %d", HEADER_ALIGNMENT,
 		       MAX_HEADER_GROWTH);
 	fill_in_defaults();
+	if (vm_options.max_heap_size < SMALLEST_HEAP)
+		refuse("the heap is too small; -Xmx takes at least %dm", SMALLEST_HEAP >> 20);
 }
 
 /* Returns how closely what follows the colon of -ea fits the class: 0 if not at all. */

@@ -37,7 +37,7 @@ same_as_java() {
 		return 1
 	fi
 	transcript "$BUILD/bin/vmstub" "${options[@]}" -cp "$JAVA_CLASS_PATH" "$@" |
-		diff -u --label java --label "vmstub ${options[*]} $*" "$expected" -
+		diff -au --label java --label "vmstub ${options[*]} $*" "$expected" -
 }
 
 # jdk_tool NAME: prints the path of a program of the JDK that vmstub runs on.
