@@ -5,7 +5,7 @@ CORE_FUZZ_FLAGS := -O1 -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-rec
 
 UNIT_TESTS += $(CORE_TESTS)/writer_test $(CORE_TESTS)/names_test
 TEST_NEEDS += $(CORE_TESTS)/inspect $(if $(SANITIZE),,$(CORE_TESTS)/fuzz_core)
-PACKAGES_test += llvm dwz perl
+PACKAGES_test += llvm dwz gdb-multiarch perl
 
 $(CORE_TESTS)/inspect: LIBS := $(LIBCORE_LIBS)
 $(CORE_TESTS)/%_test: LIBS := $(LIBCORE_LIBS) -lcmocka

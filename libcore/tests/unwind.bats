@@ -14,6 +14,15 @@ agrees_with_eu_stack() {
 	run ! grep guessed frames
 }
 
+# agrees_with_gdb PROGRAM: compares the pc and stack pointer of the crashed thread's frames.
+agrees_with_gdb() {
+	# shellcheck disable=SC2016 # gdb expands them.
+	timeout 60 gdb-multiarch -nx -batch -iex 'set debug-file-directory' -ex 'set backtrace past-main' \
+		-ex 'frame apply all -q printf "at %#lx %#lx\n", $pc, $sp' "$1" dump |
+		sed -n 's/^at //p' | uniq >expected
+	inspect bt dump | awk 'NR == 1 { tid = $1 } $1 == tid { print $2, $3 }' | diff expected -
+}
+
 aarch64_functions() {
 	local program=$1
 	shift
@@ -55,11 +64,13 @@ aarch64_functions() {
 
 @test "the stack pointer of each frame is gdb's" {
 	kernel_core dump "$CRASHER" handler fault
-	# shellcheck disable=SC2016 # gdb expands them.
-	gdb -nx -batch -iex 'set debug-file-directory' -ex 'set backtrace past-main' \
-		-ex 'frame apply all -q printf "at %#lx %#lx\n", $pc, $sp' "$CRASHER" dump |
-		sed -n 's/^at //p' | uniq >expected
-	inspect bt dump | cut -d ' ' -f 2,3 | diff expected -
+	agrees_with_gdb "$CRASHER"
+}
+
+@test "AArch64 unwinds as in gdb" {
+	aarch64-linux-gnu-gcc -D_GNU_SOURCE -O2 -pthread -static -o program "$DUMP_SOURCES/crasher.c"
+	qemu_core dump ./program threads abort
+	agrees_with_gdb program
 }
 
 @test "the frame that a handled fault interrupted has its signal and address" {
@@ -102,8 +113,8 @@ aarch64_functions() {
 
 @test "a thread that has only just been cloned has one frame, and its creator all of its own" {
 	# shellcheck disable=SC2016 # gdb expands them.
-	gdb -nx -batch -ex 'catch syscall clone3 clone' -ex run -ex 'gcore creator' -ex delete \
-		-ex 'break *$pc if $rax == 0' -ex continue -ex 'gcore newborn' \
+	timeout 60 gdb -nx -batch -ex 'catch syscall clone3 clone' -ex run -ex 'gcore creator' -ex delete \
+		-ex 'break *$pc + 3 if $rax == 0' -ex continue -ex 'gcore newborn' \
 		--args "$CRASHER" in-thread exit >log 2>&1
 	[[ $(functions creator) == *clone*" run_steps $STARTUP" ]]
 	inspect bt newborn >frames

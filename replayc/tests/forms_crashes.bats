@@ -14,15 +14,30 @@ frames_are() {
 	[[ $names == $2 ]]
 }
 
+# agrees_with_eu_stack DUMP: compares the pc of each frame that is on a thread's machine stack.
+agrees_with_eu_stack() {
+	eu_stack_frames "$1" | sort -s -k 1,1 >expected
+	replayc bt --json "$1" |
+		jq -r '.threads[] | "\(.tid) \(.frames[] | select(.inlined or .interpreted | not).pc)"' |
+		sort -s -k 1,1 | diff expected -
+}
+
 @test "the native frames of bt agree with eu-stack on four of Debian's programs" {
 	debian_cores
 	for dump in sleep grep perl xz; do
-		eu_stack_frames "$dump.core" | sort -s -k 1,1 >expected
-		replayc bt --json "$dump.core" |
-			jq -r '.threads[] | "\(.tid) \(.frames[] | select(.inlined | not).pc)"' |
-			sort -s -k 1,1 | diff expected -
+		agrees_with_eu_stack "$dump.core"
 	done
 	[ "$(cut -d ' ' -f 1 expected | uniq | wc -l)" -gt 1 ]
+}
+
+# bats test_tags=unsanitized
+@test "the native frames of bt agree with eu-stack on vmstub" {
+	for ending in --abort-on-exit '--inject-fault null-check'; do
+		# shellcheck disable=SC2086 # An ending can have two words.
+		kernel_core dump vmstub $ending --compile-threshold 100 -cp "$BUILD/jit-programs" Orders
+		agrees_with_eu_stack dump
+		[ "$(wc -l <expected)" -gt 20 ]
+	done
 }
 
 @test "the caller of a call to nowhere is found, in C and in compiled code" {
