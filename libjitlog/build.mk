@@ -32,7 +32,7 @@ $(BUILD)/lib/$(JITLOG_SONAME): $(JITLOG_OBJECTS)
 $(BUILD)/lib/libjitlog.so: $(BUILD)/lib/$(JITLOG_SONAME)
 	@ln -sf $(JITLOG_SONAME) $@
 
-include $(wildcard $(addprefix libjitlog/,$(addsuffix /build.mk,example shims tests)))
+include $(wildcard $(addprefix libjitlog/,$(addsuffix /build.mk,example shims tests bench)))
 
 .PHONY: install-libjitlog
 install-libjitlog: ROOT = $(DESTDIR)$(PREFIX)

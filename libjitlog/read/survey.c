@@ -41,7 +41,7 @@ struct fault jl_read_header(struct jitlog_reader *reader, uint64_t address,
 struct fault jl_read_contents(struct jitlog_reader *reader, uint64_t address,
 			      const struct block_header *header, uint64_t *words, uint8_t *payload)
 {
-	uint64_t own_words[BATCH_WORDS];
+	uint64_t own_words[BATCH_WORDS] = { 0 };
 	uint8_t chunk[CHUNK_SIZE];
 	uint32_t size = (uint32_t)header->state, sum = header->check;
 

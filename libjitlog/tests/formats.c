@@ -1,6 +1,7 @@
 /* Tests that the stored core of each version of the format still opens whole. */
 #include <stdio.h>
 
+#include "libjitlog/format/layout.h"
 #include "libjitlog/tests/harness.h"
 #include "libjitlog/tests/image.h"
 
@@ -10,10 +11,11 @@ enum {
 	NAMED
 };
 
+static uint8_t bytes[1 << 16];
+static struct image image = { bytes, 0 };
+
 static void open_stored(const char *path)
 {
-	static uint8_t bytes[1 << 16];
-	static struct image image = { bytes, 0 };
 	FILE *file = fopen(path, "rb");
 
 	assert_non_null(file);
@@ -30,7 +32,7 @@ static void check_description(const struct jitlog_info *info)
 	assert_string_equal(info->compiler, "sample");
 	assert_string_equal(info->properties[0].value, "specimen");
 	assert_int_equal(info->settings[0].value, SAMPLE_PROCESSORS);
-	assert_int_equal(info->budget, 32 << 10);
+	assert_int_equal(info->budget, 16 << 10);
 	assert_int_equal(info->compilations, NAMED);
 	assert_int_equal(info->filtered, 6);
 	assert_int_equal(info->copies, 1);
@@ -78,10 +80,34 @@ TEST(the_stored_core_of_format_version_1_opens_whole_and_replays)
 	assert_null(jitlog_reader_damage(reader, 0));
 }
 
+TEST(the_stored_core_has_every_type_of_block_and_a_deflated_one)
+{
+	struct anchor_header header;
+	unsigned types = 0, deflated = 0;
+
+	open_stored("testdata/formats/version-1.core");
+	assert_true(image_read(&image, image_anchor(&image), &header, sizeof(header)));
+	for (uint32_t i = 0; i < chunk_start((uint32_t)header.chunk_count); i++) {
+		uint64_t at = header.chunks[chunk_of(i)] +
+			      (i - chunk_start(chunk_of(i))) * sizeof(struct directory_entry);
+		struct block_header block;
+
+		if (image_read(&image, at, &at, sizeof(at)) &&
+		    image_read(&image, at, &block, sizeof(block))) {
+			types |= 1U << block.type;
+			deflated += block.deflated;
+		}
+	}
+	assert_int_equal(types, 1 << BLOCK_SLOT | 1 << BLOCK_BATCH | 1 << BLOCK_COPY |
+					1 << BLOCK_TOMBSTONE);
+	assert_true(deflated > 0);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		LISTED(the_stored_core_of_format_version_1_opens_whole_and_replays),
+		LISTED(the_stored_core_has_every_type_of_block_and_a_deflated_one),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

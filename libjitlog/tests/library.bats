@@ -36,11 +36,11 @@ compile() {
 }
 
 @test "the macros are free of warnings in gcc and clang, C and C++, and all three builds" {
-	for build in -DOFF -DJITLOG_RECORD -DJITLOG_REPLAY; do
-		compile gcc -std=c11 -D_GNU_SOURCE "$build"
-		compile clang -std=c11 -D_GNU_SOURCE "$build"
-		compile g++ -x c++ -std=c++11 "$build"
-		compile clang++ -x c++ -std=c++20 "$build"
+	for flag in -DOFF -DJITLOG_RECORD -DJITLOG_REPLAY; do
+		compile gcc -std=c11 -D_GNU_SOURCE "$flag"
+		compile clang -std=c11 -D_GNU_SOURCE "$flag"
+		compile g++ -x c++ -std=c++11 "$flag"
+		compile clang++ -x c++ -std=c++20 "$flag"
 	done
 }
 
@@ -65,15 +65,15 @@ accepts() {
 }
 
 @test "the macros keep types, and refuse what cannot be recorded, in every build" {
-	for build in -DOFF -DJITLOG_RECORD -DJITLOG_REPLAY; do
-		accepts "$build" 'big = JITLOG_FIXED_DATA(log, big); JITLOG_VARIABLE_CALL(log, 0, twice, 1)'
-		accepts "$build" 'static char *_Atomic p; *JITLOG_VARIABLE_DATA(log, 0, p) = 1'
+	for flag in -DOFF -DJITLOG_RECORD -DJITLOG_REPLAY; do
+		accepts "$flag" 'big = JITLOG_FIXED_DATA(log, big); JITLOG_VARIABLE_CALL(log, 0, twice, 1)'
+		accepts "$flag" 'static char *_Atomic p; *JITLOG_VARIABLE_DATA(log, 0, p) = 1'
 		for misuse in 'char *p = JITLOG_VARIABLE_DATA(log, 0, big.a)' \
 			'JITLOG_VARIABLE_DATA(log, 0, big)' 'JITLOG_FIXED_DATA(log, big.a + 1)' \
 			'JITLOG_FIXED_DATA(log, array)' 'JITLOG_VARIABLE_CALL(log, 0, twice, "text")' \
 			'JITLOG_VARIABLE_CALL(log, 0, of_big, big)'; do
-			run accepts "$build" "$misuse"
-			[ "$status" -eq 1 ] || { echo "$build accepts $misuse" && false; }
+			run accepts "$flag" "$misuse"
+			[ "$status" -eq 1 ] || { echo "$flag accepts $misuse" && false; }
 		done
 	done
 }

@@ -6,61 +6,64 @@
 static char heard[1024];
 
 #define HEAR(...) snprintf(heard + strlen(heard), sizeof(heard) - strlen(heard), __VA_ARGS__)
-#define CONTEXT __attribute__((unused)) void *context
+#define UNUSED __attribute__((unused))
 
-static void on_pass(CONTEXT, const char *name)
+static void on_pass(UNUSED void *context, const char *name)
 {
 	HEAR("pass %s;", name);
 }
 
-static void on_section(CONTEXT, const char *title)
+static void on_section(UNUSED void *context, const char *title)
 {
 	HEAR("section %s;", title);
 }
 
-static void on_text(CONTEXT, const char *text, size_t size)
+static void on_text(UNUSED void *context, const char *text, size_t size)
 {
 	HEAR("%.*s", (int)size, text);
 }
 
-static void on_decision(CONTEXT, const struct jitlog_position *position, const char *text)
+static void on_decision(UNUSED void *context, const struct jitlog_position *position,
+			const char *text)
 {
 	HEAR("at %d %s;", position->bytecode_index, text);
 }
 
-static void on_gate(CONTEXT, uint64_t number, bool open, const struct jitlog_position *position,
-		    const char *name)
+static void on_gate(UNUSED void *context, uint64_t number, bool open,
+		    const struct jitlog_position *position, const char *name)
 {
 	HEAR("gate %d %s at %d %s;", (int)number, name, position->bytecode_index,
 	     open ? "open" : "closed");
 }
 
-static void on_map(CONTEXT, uint64_t offset, const struct jitlog_position *position)
+static void on_map(UNUSED void *context, uint64_t offset, const struct jitlog_position *position)
 {
 	HEAR("map %d to %d;", (int)offset, position->bytecode_index);
 }
 
-static void on_name(CONTEXT, uint64_t address, const char *name)
+static void on_name(UNUSED void *context, uint64_t address, const char *name)
 {
 	HEAR("%llx is %s;", (unsigned long long)address, name);
 }
 
-static void on_frame_rule(CONTEXT, uint64_t offset, const struct jitlog_frame_rule *rule)
+static void on_frame_rule(UNUSED void *context, uint64_t offset,
+			  const struct jitlog_frame_rule *rule)
 {
 	HEAR("from %d r%u;", (int)offset, rule->base_register);
 }
 
-static void on_frame(CONTEXT, uint64_t stack_address, const struct jitlog_position *position)
+static void on_frame(UNUSED void *context, uint64_t stack_address,
+		     const struct jitlog_position *position)
 {
 	HEAR("frame %d %s;", (int)stack_address, position->function);
 }
 
-static void on_file(CONTEXT, const char *name, const void *bytes, size_t size)
+static void on_file(UNUSED void *context, const char *name, const void *bytes, size_t size)
 {
 	HEAR("%s has %zu bytes from %d;", name, size, *(const char *)bytes);
 }
 
-static void on_advice(CONTEXT, const char *file_name, const char *text, size_t size)
+static void on_advice(UNUSED void *context, const char *file_name, const char *text, size_t size)
 {
 	HEAR("%s gets %.*s;", file_name, (int)size, text);
 }
@@ -236,7 +239,7 @@ TEST(missing_fixed_data_ends_the_replay_with_its_address)
 	assert_true(replay_at(2)->as_recorded);
 }
 
-static const void *view_three_bytes(CONTEXT, uint64_t address, uint64_t *size)
+static const void *view_three_bytes(UNUSED void *context, uint64_t address, uint64_t *size)
 {
 	*size = 3 - address % 3;
 	return (const void *)(uintptr_t)address;

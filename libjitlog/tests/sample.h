@@ -38,12 +38,15 @@ struct pair {
 	double second;
 };
 
+/* The cores in testdata/formats depend on this layout, and on what sample.c emits. */
 struct method {
 	/* Fixed */
 	const char *name;
 	const uint16_t *table;
 	struct pair pair;
+	char name_bytes[24];
 	uint32_t site_count;
+	uint16_t table_entries[TABLE_SIZE];
 	/* Variable */
 	int8_t small;
 	bool is_ready;
@@ -53,9 +56,6 @@ struct method {
 	const struct method *callee;
 	uint8_t profile[12];
 	char label[12];
-	/* What name and table point to */
-	char name_bytes[24];
-	uint16_t table_entries[TABLE_SIZE];
 };
 
 struct product {

@@ -15,7 +15,7 @@ enum {
 	METHODS = 24,
 	MANY_KINDS = 40,
 	MOST_RANGES = 4096,
-	BUDGET = 32 << 10
+	BUDGET = 16 << 10
 };
 
 static struct method methods[METHODS];
