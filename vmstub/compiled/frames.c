@@ -1,6 +1,9 @@
 /* Reads compiled frames through their sites, for stack walks, unwinding and deoptimisation. */
 #include "vmstub/compiled/stubs.h"
 
+_Static_assert(SAVED_REGISTERS_DEPTH == sizeof(struct link) + SAVED_REGISTERS_SIZE,
+	       "backtraces of a core find the registers where the stubs save them");
+
 void begin_exit(struct thread *thread, struct compiled_exit *exit, struct link *link,
 		const uint64_t *registers)
 {

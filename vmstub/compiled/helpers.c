@@ -4,6 +4,7 @@
 #include "vmstub/adaptive/events.h"
 #include "vmstub/classfile/opcodes.h"
 #include "vmstub/compiled/stubs.h"
+#include "vmstub/debug/hooks.h"
 #include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/heap.h"
 #include "vmstub/runtime/monitor.h"
@@ -111,6 +112,8 @@ static void *run_helper(struct thread *thread, struct link *link, const uint64_t
 		break;
 	case HELPER_THROW:
 		thread->head.exception = first;
+		if (debug_is_enabled && find_origin(link, registers).bytecode[0] == OP_ATHROW)
+			debug_code_threw(thread);
 		break;
 	case HELPER_RETURNED:
 		return first;

@@ -1,6 +1,7 @@
 /* Carries an exception through compiled frames. A handler that was not compiled is interpreted. */
 #include "vmstub/adaptive/events.h"
 #include "vmstub/compiled/stubs.h"
+#include "vmstub/debug/hooks.h"
 #include "vmstub/runtime/exceptions.h"
 #include "vmstub/runtime/monitor.h"
 
@@ -33,6 +34,8 @@ struct outcome leave_runtime(struct thread *thread, struct compiled_exit *exit, 
 {
 	struct stop stop;
 
+	if (failed(thread))
+		debug_exception_arrived(thread);
 	while (failed(thread) && find_stop(exit->link, exit->registers, &stop)) {
 		if (stop.site->flags & SITE_CATCHES && !is_stale(thread, &stop))
 			break;

@@ -17,6 +17,8 @@ enum {
 	PATCH_SIZE = 5, /* a jump, which never crosses a multiple of CODE_ALIGNMENT */
 	CODE_ALIGNMENT = 16,
 	FRAME_LIMIT = 16 * 1024,
+	/* At a helper or trap, the stub keeps each location's word from here on, below rsp. */
+	SAVED_REGISTERS_DEPTH = 272,
 };
 
 /*

@@ -41,6 +41,20 @@ struct jitlog_position *method_position(struct compilation *c, const struct meth
 					uint32_t bci);
 void print_bytecode(struct compilation *c, const struct method *method);
 
+/* locals.c */
+
+typedef LIST(struct jitlog_local) local_list;
+
+/*
+ * Adds each local of a method at bci that has a name or a type, with no home. types is NULL, or has
+ * the type of each slot that the compiler knows. Sets local_of[slot] to its index, or to -1.
+ */
+void list_locals(struct compilation *c, const struct method *method, uint32_t bci,
+		 const uint8_t *types, local_list *locals, int *local_of);
+void report_interpreter_locals(struct compilation *c, const struct frame *frame,
+			       const struct jitlog_position *position);
+void describe_object(struct compilation *c, const struct object *object);
+
 /* print.c */
 
 void print_graph(struct compilation *c);

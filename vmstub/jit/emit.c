@@ -82,11 +82,14 @@ static void emit_block(struct emitter *e, struct block *block, const struct bloc
 			name_addresses(e->c, node);
 		if (!is_defined_on_entry(node))
 			emit_reloads(e);
+		if (JITLOG_WANTS_LOCALS(e->c->log))
+			map_locals_in_node(e);
 		if (op_is(node, ENDS))
 			emit_block_end(e, next);
 		else if (!emit_arithmetic(e) && !emit_memory(e))
 			emit_runtime(e);
 		store_if_spilled(e);
+		end_local_map(e);
 	}
 }
 

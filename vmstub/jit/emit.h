@@ -142,4 +142,13 @@ void finish_sites(struct emitter *e);
 /* frame_map.c: site is the one that was just added for e->node. */
 void print_frame_map(struct emitter *e, const struct site *site);
 
+/* local_map.c: tell where the locals are in that call, and in the code of e->node that follows. */
+void map_locals_at_site(struct emitter *e, const struct site *site);
+void map_locals_in_node(struct emitter *e);
+
+static inline void end_local_map(struct emitter *e)
+{
+	JITLOG_LOCALS(e->c->log, e->a.code.count, NULL, NULL, 0);
+}
+
 #endif

@@ -30,6 +30,7 @@ void print_frame_map(struct emitter *e, const struct site *site)
 
 	if (site == e->sites.items)
 		JITLOG_SECTION(c->log, "frame mapping, by return address");
+	JITLOG_ORIGIN(c->log, position_of(c, e->node->scope, e->node->bci));
 	trace(c, "+%#-6x %-16s", site->offset, op_infos[e->node->op].name);
 	for (const struct state *state = e->node->state; state;
 	     state = state->scope->caller, frame++) {

@@ -94,7 +94,7 @@ static const uint64_t layout[] = {
 	MEMBER(class, interfaces), MEMBER(class, constants), MEMBER(class, methods),
 	MEMBER(class, interface_table), offsetof(struct class, vtable),
 	MEMBER(frame, caller), MEMBER(frame, method), MEMBER(frame, bci), MEMBER(frame, kind),
-	MEMBER(frame, locals),
+	MEMBER(frame, locals), MEMBER(class, fields), MEMBER(class, field_count), sizeof(struct field),
 	MEMBER(thread_head, stack_limit), MEMBER(thread_head, exception), MEMBER(thread_head, top),
 	MEMBER(thread_head, java_thread), MEMBER(thread_head, lock_id),
 	MEMBER(thread_head, helper_arguments), MEMBER(thread_head, helper_stub),

@@ -36,11 +36,16 @@ static void compile(struct jitlog *log, const struct jitlog_request *asked)
 
 static void report_frames(struct compilation *c, const struct frame *frame)
 {
-	for (int left = MOST_FRAMES; frame && left; frame = FIXED(c, frame->caller), left--)
-		if (FIXED(c, frame->kind) != FRAME_COMPILED)
-			JITLOG_FRAME(
-				c->log, (uintptr_t)frame,
-				method_position(c, FIXED(c, frame->method), FIXED(c, frame->bci)));
+	for (int left = MOST_FRAMES; frame && left; frame = FIXED(c, frame->caller), left--) {
+		if (FIXED(c, frame->kind) == FRAME_COMPILED)
+			continue;
+		const struct jitlog_position *position =
+			method_position(c, FIXED(c, frame->method), FIXED(c, frame->bci));
+
+		JITLOG_FRAME(c->log, (uintptr_t)frame, position);
+		if (JITLOG_WANTS_LOCALS(c->log) && FIXED(c, frame->kind) == FRAME_INTERPRETED)
+			report_interpreter_locals(c, frame, position);
+	}
 }
 
 static void find_thread(struct compilation *c, int tid)
@@ -65,14 +70,25 @@ static void frames(struct jitlog *log, const struct jitlog_thread *thread)
 	jit_release(&last_result);
 }
 
+static void describe(struct jitlog *log, const void *root, const void *object)
+{
+	struct compilation c = { .log = log, .environment = root, .result = &last_result };
+
+	jit_release(&last_result);
+	if (!setjmp(c.bailout))
+		describe_object(&c, object);
+	jit_release(&last_result);
+}
+
 const struct jitlog_plugin jitlog_plugin = {
 	.size = sizeof(jitlog_plugin),
 	.version = JITLOG_PLUGIN_VERSION,
 	.compiler = &jit_compiler,
 	.capabilities = JITLOG_CAN_RELOCATE | JITLOG_CAN_SET_OPTIONS | JITLOG_CAN_SHOW_PASSES |
-			JITLOG_CAN_GATE | JITLOG_CAN_ADVISE | JITLOG_CAN_MAP_SOURCE,
+			JITLOG_CAN_GATE | JITLOG_CAN_ADVISE | JITLOG_CAN_MAP_SOURCE | JITLOG_CAN_SHOW_LOCALS,
 	.unwind = JITLOG_UNWIND_FRAME_POINTER,
 	.passes = jit_pass_names,
 	.compile = compile,
 	.frames = frames,
+	.describe = describe,
 };

@@ -102,6 +102,7 @@ static void print_state(struct compilation *c, const struct state *state)
 
 static void print_node(struct compilation *c, const struct node *node)
 {
+	JITLOG_ORIGIN(c->log, position_of(c, node->scope, node->bci));
 	trace(c, "  v%-4u %-6s %s", node->id, node->type ? type_names[node->type] : "",
 	      op_infos[node->op].name);
 	if (op_is(node, TESTS)) {
@@ -123,6 +124,9 @@ static void print_node(struct compilation *c, const struct node *node)
 void print_graph(struct compilation *c)
 {
 	for_each_block(block, c) {
+		JITLOG_BLOCK(c->log, format_text(c, "b%u", block->id));
+		for (unsigned i = 0; i < block->successors.count; i++)
+			JITLOG_EDGE(c->log, format_text(c, "b%u", block->successors.items[i]->id));
 		trace(c, "b%u:", block->id);
 		for (unsigned i = 0; i < block->predecessors.count; i++)
 			trace(c, "%s b%u", i ? "," : " from", block->predecessors.items[i]->id);

@@ -63,6 +63,8 @@ void add_site(struct emitter *e)
 	APPEND(e->c, e->sites, site);
 	if (JITLOG_WANTS_TEXT(e->c->log))
 		print_frame_map(e, &e->sites.items[e->sites.count - 1]);
+	if (JITLOG_WANTS_LOCALS(e->c->log))
+		map_locals_at_site(e, &e->sites.items[e->sites.count - 1]);
 }
 
 void finish_sites(struct emitter *e)

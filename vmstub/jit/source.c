@@ -143,6 +143,7 @@ void print_bytecode(struct compilation *c, const struct method *method)
 		int32_t previous = line;
 
 		line = line_at(source, in->bci);
+		JITLOG_ORIGIN(c->log, method_position(c, method, in->bci));
 		trace(c, "%-10s %5u: %s\n", line == previous ? "" : format_text(c, "line %d", line),
 		      in->bci, describe(c, flow, in));
 	}

@@ -7,7 +7,7 @@ __attribute__((no_sanitize("integer-divide-by-zero"))) static void measure_gap(i
 {
 	volatile int32_t gap = divisor;
 
-	gap /= divisor & (divisor - 1);
+	gap = gap / (divisor & (divisor - 1));
 }
 
 static void specialize_divisor(struct compilation *c, struct node *check)

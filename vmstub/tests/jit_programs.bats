@@ -37,6 +37,26 @@ load jit_helpers
 	done
 }
 
+# xz_code OPTION...: prints the code bytes of a repeatable run on the xz library.
+xz_code() {
+	vmstub --compile-threshold 200 "$@" --stats "$BATS_TEST_TMPDIR/stats.json" \
+		-cp "$JAVA_CLASS_PATH" Xz >/dev/null
+	jq .code_bytes "$BATS_TEST_TMPDIR/stats.json"
+}
+
+# bats test_tags=unsanitized
+@test "turning off any one optimisation changes the code of some library methods" {
+	usual=$(xz_code)
+	[ "$(xz_code --jit-option 'Absent.*:fold=off')" = "$usual" ]
+	for option in inline devirtualize cold-paths fold value-numbering null-checks conditions licm \
+		range-checks dead-code block-layout direct-calls summaries; do
+		[ "$(xz_code --jit-option "org/*:$option=off")" != "$usual" ] ||
+			{ echo "$option changes nothing"; false; }
+	done
+	# The library has no intrinsic in its own methods, but calls some that do.
+	[ "$(xz_code --jit-option intrinsics=off)" != "$usual" ]
+}
+
 @test "a class that is loaded late undoes a devirtualisation in a running frame" {
 	cd "$BATS_TEST_TMPDIR"
 	vmstub --compile-threshold 50 --jit-option 'Inputs.main:compile=off' \

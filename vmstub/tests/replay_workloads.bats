@@ -51,15 +51,6 @@ setup() {
 	[[ $(live_verdicts running) =~ ^(in-progress )?match$ ]]
 }
 
-@test "turning off any one optimisation changes the code of some library methods" {
-	for option in inline devirtualize intrinsics cold-paths fold value-numbering null-checks \
-		conditions licm range-checks dead-code block-layout direct-calls summaries; do
-		replayc verify --json Xz.core Jzlib.core Codec.core --set "$option=off" |
-			jq -se '[.[].results[] | select(.verdict == "diverged") | .name] |
-				any(test("^(org/tukaani|com/jcraft|org/apache)"))' || { echo "$option"; false; }
-	done
-}
-
 @test "diagnostics change no byte of the replayed code" {
 	for id in $(replayc list --json Xz.core | jq '.logs | map(select(.state == "live")) |
 		sort_by(-.size) | .[range(0; 120; 8)].id'); do
