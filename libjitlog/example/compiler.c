@@ -232,9 +232,11 @@ static void print(struct compilation *c)
 					     "native",   "add",  "subtract", "multiply" };
 
 	JITLOG_SECTION(c->log, "IR");
-	for (struct instruction *it = c->instructions; it < c->instructions + c->count; it++)
+	for (struct instruction *it = c->instructions; it < c->instructions + c->count; it++) {
+		JITLOG_ORIGIN(c->log, it->position);
 		JITLOG_PRINT(c->log, "s%u = %s %#" PRIx64 "\n", it->slot, names[it->operation],
 			     it->value);
+	}
 }
 
 static void assemble(struct compilation *c, const struct backend *backend, struct code *code)

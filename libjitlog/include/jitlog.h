@@ -240,6 +240,27 @@ struct jitlog_frame_rule {
 	int32_t frame_pointer_offset;  /* from that; 0 if the register still has the caller's */
 };
 
+/* Where a local variable's value is. */
+enum jitlog_home {
+	JITLOG_NOWHERE,     /* it was optimised out */
+	JITLOG_IN_NUMBER,   /* number is the value */
+	JITLOG_IN_REGISTER, /* base_register holds it */
+	JITLOG_AT_REGISTER, /* in memory, at base_register plus number */
+	JITLOG_AT_NUMBER,   /* in memory, at the address number */
+};
+
+/* A variable of the source. Registers have their DWARF numbers, and are those of its frame. */
+struct jitlog_local {
+	const char *name;
+	const char *type_name; /* as the source spells it, or NULL */
+	uint32_t depth; /* whose it is: 0 for the position itself, 1 for its caller, and so on */
+	uint16_t type;  /* enum jitlog_type, from JITLOG_UNSIGNED to JITLOG_DOUBLE */
+	uint8_t size;   /* in bytes, up to 8: the low ones of a register or number */
+	uint8_t home;   /* enum jitlog_home */
+	uint32_t base_register;
+	int64_t number;
+};
+
 #ifdef __cplusplus
 }
 #endif
@@ -348,5 +369,28 @@ struct jitlog_frame_rule {
 
 /* (log, file name, format, ...) appends text to a file that all compilations share. */
 #define JITLOG_ADVISE(log, ...) JITLOG_REPORT_(log, JITLOG_WANT_ADVICE, advise, __VA_ARGS__)
+
+/* Whether the next three will be used. They say what a section's text means, before it comes. */
+#define JITLOG_WANTS_STRUCTURE(log) JITLOG_WANTS_(log, JITLOG_WANT_STRUCTURE)
+
+/* The next line starts a basic block, which lasts to the next one or the section's end. */
+#define JITLOG_BLOCK(log, name) JITLOG_REPORT_(log, JITLOG_WANT_STRUCTURE, block, name)
+
+/* Control may go from the present block to the one of this name in the same section. */
+#define JITLOG_EDGE(log, name) JITLOG_REPORT_(log, JITLOG_WANT_STRUCTURE, edge, name)
+
+/* The next line is, or comes from, position. */
+#define JITLOG_ORIGIN(log, position) JITLOG_REPORT_(log, JITLOG_WANT_STRUCTURE, origin, position)
+
+/* Whether the user asked for local variables. */
+#define JITLOG_WANTS_LOCALS(log) JITLOG_WANTS_(log, JITLOG_WANT_LOCALS)
+
+/*
+ * From this offset to the next report, an array of locals tells the values that the variables had
+ * at position. A NULL position says that nothing is known. A frame that is in a call is looked up
+ * at the call's last byte.
+ */
+#define JITLOG_LOCALS(log, offset, position, array, count)                                         \
+	JITLOG_REPORT_(log, JITLOG_WANT_LOCALS, locals, offset, position, array, count)
 
 #endif

@@ -92,6 +92,8 @@ enum jitlog_want {
 	JITLOG_WANT_GATES = 8,
 	JITLOG_WANT_FILES = 16,
 	JITLOG_WANT_ADVICE = 32,
+	JITLOG_WANT_STRUCTURE = 64,
+	JITLOG_WANT_LOCALS = 128,
 };
 
 /* In replay a log starts with this table, which grows at its end. */
@@ -124,6 +126,11 @@ struct jitlog_table_ {
 	void (*file)(struct jitlog *, const char *name, const void *bytes, size_t size);
 	void (*advise)(struct jitlog *, const char *file_name, const char *format, ...)
 		JITLOG_PRINTF_(3);
+	void (*block)(struct jitlog *, const char *name);
+	void (*edge)(struct jitlog *, const char *name);
+	void (*origin)(struct jitlog *, const struct jitlog_position *);
+	void (*locals)(struct jitlog *, uint64_t at, const struct jitlog_position *,
+		       const struct jitlog_local *locals, size_t count);
 };
 
 static inline struct jitlog_table_ *jitlog_table_of_(struct jitlog *log)

@@ -24,6 +24,7 @@ enum jitlog_capability {
 	JITLOG_CAN_MAP_SOURCE = 16,
 	JITLOG_CAN_SAVE_FILES = 32,
 	JITLOG_CAN_ADVISE = 64,
+	JITLOG_CAN_SHOW_LOCALS = 128,
 };
 
 enum jitlog_need {
@@ -80,6 +81,7 @@ struct jitlog_thread {
 	const void *root;
 	int tid;
 	uint64_t pc, sp, fp, thread_pointer;
+	unsigned wants; /* the host's enum jitlog_want; a plug-in asks the macros */
 };
 
 struct jitlog_plugin {
@@ -100,8 +102,14 @@ struct jitlog_plugin {
 	/*
 	 * May be NULL. Reports a thread's interpreter frames with JITLOG_FRAME(), innermost first.
 	 * There is no log here: variable data is read from the dump, and calls give their defaults.
+	 * JITLOG_LOCALS() follows a frame, with its stack address for an offset.
 	 */
 	void (*frames)(struct jitlog *log, const struct jitlog_thread *thread);
+	/*
+	 * May be NULL. Says in a few words, with JITLOG_PRINT(), what a local of JITLOG_ADDRESS
+	 * points to. As for frames there is no log, and the pointer may be wild.
+	 */
+	void (*describe)(struct jitlog *log, const void *root, const void *object);
 };
 
 JITLOG_EXPORT extern const struct jitlog_plugin jitlog_plugin;

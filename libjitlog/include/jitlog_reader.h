@@ -136,6 +136,9 @@ struct jitlog_entry {
 	size_t input_count;
 	const uint64_t *places; /* from JITLOG_PLACE() */
 	size_t place_count;
+	/* The budget took copies of freed data that it may need: if its replay fails, it was
+	 * evicted. */
+	bool may_lack_copies;
 };
 
 /*
@@ -225,6 +228,11 @@ struct jitlog_host {
 	/* In these two the name is the plug-in's: check it before making a path of it. */
 	void (*file)(void *context, const char *name, const void *bytes, size_t size);
 	void (*advice)(void *context, const char *file_name, const char *text, size_t size);
+	void (*block)(void *context, const char *name);
+	void (*edge)(void *context, const char *name);
+	void (*origin)(void *context, const struct jitlog_position *position);
+	void (*locals)(void *context, uint64_t at, const struct jitlog_position *position,
+		       const struct jitlog_local *locals, size_t count);
 };
 
 struct jitlog_replay_options {
@@ -293,6 +301,9 @@ jitlog_replay(struct jitlog_replayer *replayer, const struct jitlog_entry *entry
  */
 JITLOG_EXPORT bool jitlog_replay_frames(struct jitlog_replayer *replayer,
 					const struct jitlog_thread *thread);
+
+/* Has the plug-in describe an object to the host's text(). Returns false if it is unreadable. */
+JITLOG_EXPORT bool jitlog_replay_describe(struct jitlog_replayer *replayer, uint64_t address);
 
 #ifdef __cplusplus
 }

@@ -52,7 +52,7 @@ void jl_set_wants(struct jitlog_replayer *replayer, const char *pass)
 
 	replayer->table.wants = replayer->options.wants | JITLOG_WANT_PASSES;
 	if (only && (!pass || strcmp(only, pass) != 0))
-		replayer->table.wants &= ~(unsigned)JITLOG_WANT_TEXT;
+		replayer->table.wants &= ~(unsigned)(JITLOG_WANT_TEXT | JITLOG_WANT_STRUCTURE);
 }
 
 static void on_pass(struct jitlog *log, const char *name)
@@ -121,6 +121,27 @@ static JITLOG_PRINTF_(3) void on_advise(struct jitlog *log, const char *file_nam
 	TELL(log, advice, file_name, replayer_of(log)->text.items, replayer_of(log)->text.count);
 }
 
+static void on_block(struct jitlog *log, const char *name)
+{
+	TELL(log, block, name);
+}
+
+static void on_edge(struct jitlog *log, const char *name)
+{
+	TELL(log, edge, name);
+}
+
+static void on_origin(struct jitlog *log, const struct jitlog_position *position)
+{
+	TELL(log, origin, position);
+}
+
+static void on_locals(struct jitlog *log, uint64_t at, const struct jitlog_position *position,
+		      const struct jitlog_local *locals, size_t count)
+{
+	TELL(log, locals, at, position, locals, count);
+}
+
 void jl_serve_diagnostics(struct jitlog_table_ *table)
 {
 	table->pass = on_pass;
@@ -134,4 +155,8 @@ void jl_serve_diagnostics(struct jitlog_table_ *table)
 	table->frame = on_frame;
 	table->file = on_file;
 	table->advise = on_advise;
+	table->block = on_block;
+	table->edge = on_edge;
+	table->origin = on_origin;
+	table->locals = on_locals;
 }

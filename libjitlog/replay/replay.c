@@ -243,7 +243,8 @@ static void conclude(struct jitlog_replayer *replayer)
 	if (entry->in_doubt && entry->state != JITLOG_IN_PROGRESS && !result->as_recorded &&
 	    result->ending <= JITLOG_GAVE_UP)
 		end(replayer, JITLOG_UNREADABLE,
-		    "the replay differs, but a copy of freed data that it may need is damaged");
+		    "the replay differs, but a copy of freed data that it may need %s",
+		    entry->may_lack_copies ? "did not fit the budget" : "is damaged");
 }
 
 const struct jitlog_result *jitlog_replay(struct jitlog_replayer *replayer,
@@ -259,6 +260,13 @@ const struct jitlog_result *jitlog_replay(struct jitlog_replayer *replayer,
 	return &replayer->result;
 }
 
+static void start_without_log(struct jitlog_replayer *replayer, unsigned wants)
+{
+	const struct jitlog_replay_options options = { .size = sizeof(options), .wants = wants };
+
+	start(replayer, NULL, &options);
+}
+
 bool jitlog_replay_frames(struct jitlog_replayer *replayer, const struct jitlog_thread *thread)
 {
 	struct jitlog_thread own;
@@ -266,10 +274,21 @@ bool jitlog_replay_frames(struct jitlog_replayer *replayer, const struct jitlog_
 	copy_sized(&own, sizeof(own), thread);
 	own.size = sizeof(own);
 	own.root = root_of(replayer);
-	start(replayer, NULL, NULL);
+	start_without_log(replayer, own.wants);
 	if (_setjmp(replayer->escape))
 		return false;
 	if (replayer->plugin->frames)
 		replayer->plugin->frames((struct jitlog *)(void *)replayer, &own);
+	return true;
+}
+
+bool jitlog_replay_describe(struct jitlog_replayer *replayer, uint64_t address)
+{
+	start_without_log(replayer, JITLOG_WANT_TEXT);
+	if (_setjmp(replayer->escape))
+		return false;
+	if (replayer->plugin->describe)
+		replayer->plugin->describe((struct jitlog *)(void *)replayer, root_of(replayer),
+					   (const void *)(uintptr_t)address);
 	return true;
 }

@@ -86,7 +86,9 @@ const struct option_spec option_specs[] = {
 	  .offset = FIELD(reverse) },
 	{ "no-fold", NULL, "show every one of repeated frames", store_flag,
 	  .offset = FIELD(all_frames) },
-	{ "output", "FILE", "where the core goes", store_text, FIELD(output), .letter = 'o' },
+	{ "locals", NULL, "show the values of the JIT's language's local variables", store_flag,
+	  .offset = FIELD(locals) },
+	{ "output", "FILE", "the file to write", store_text, FIELD(output), .letter = 'o' },
 	{ "shim", "NAME", "preload this shim, for a JIT built without libjitlog", store_text,
 	  .offset = FIELD(shim) },
 

@@ -29,7 +29,7 @@ struct options {
 	struct words settings;
 	unsigned jobs;
 	struct shard shard;
-	bool reverse, all_frames;
+	bool reverse, all_frames, locals;
 };
 
 struct option_spec {

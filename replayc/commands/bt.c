@@ -3,6 +3,7 @@
 
 #include "replayc/base/json.h"
 #include "replayc/cli/command.h"
+#include "replayc/dump/locals.h"
 #include "replayc/render/calls.h"
 #include "replayc/render/process.h"
 
@@ -24,7 +25,7 @@ static void print_thread(const struct dump *dump, const struct backtrace *backtr
 
 static int trace_threads(struct dump *dump)
 {
-	if (!core_thread_count(dump->core))
+	if (!core_thread_count(dump->core) || (dump->options->locals && !can_show_locals(dump)))
 		return STATUS_TROUBLE;
 	const struct core_thread *thread;
 	bool json = dump->options->json;
@@ -53,13 +54,14 @@ static int run_bt(const struct options *options)
 
 const struct command bt_command = {
 	.name = "bt",
-	.usage = "DUMP",
+	.usage = "DUMP [OPTION]...",
 	.summary = "print the backtraces of all threads",
 	.description = "Prints the native, compiled and interpreted frames of each thread, the one\n"
 		       "that took the signal first. Native frames need no plug-in and no anchor.\n",
-	.options = { "no-fold" },
+	.options = { "no-fold", "locals" },
 	.examples = {
 		{ "bt core", "See where each thread was." },
+		{ "bt core --locals", "See also what each method was working on." },
 		{ "bt core --exe build/server --sysroot rootfs", "The same, with binaries that have moved." },
 	},
 	.most_operands = 1,

@@ -7,7 +7,6 @@
 #include "replayc/cli/command.h"
 #include "replayc/dump/compilation.h"
 #include "replayc/dump/selector.h"
-#include "replayc/dump/stack.h"
 #include "replayc/render/files.h"
 #include "replayc/render/inputs.h"
 #include "replayc/render/listing.h"
@@ -77,17 +76,6 @@ static bool check_pass(const struct replay *replay)
 	else
 		complain("the compiler has no pass '%s'; its passes are:%s", pass, passes);
 	return known;
-}
-
-static struct pointer point_at_fault(struct dump *dump, const struct compilation *compilation)
-{
-	const struct fault fault = find_fault(dump);
-	if (fault.running != compilation)
-		return (struct pointer){ NO_OFFSET, NULL };
-	if (fault.depth)
-		return (struct pointer){ fault.offset, "call in progress" };
-	return (struct pointer){ fault.offset,
-				 fault.signal.number ? "faulting instruction" : "stopped here" };
 }
 
 static void disassemble(struct replay *replay)

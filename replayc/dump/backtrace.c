@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "replayc/dump/locals.h"
 #include "replayc/dump/replays.h"
 #include "replayc/render/position.h"
 #include "replayc/render/process.h"
@@ -20,6 +21,7 @@
 struct step {
 	const struct frame *frame;
 	const struct mark *interpreted;
+	size_t runtime; /* the anchor whose interpreter it is */
 };
 
 struct steps {
@@ -32,7 +34,7 @@ static void ask_interpreters(struct dump *dump, struct backtrace *backtrace)
 	for (size_t i = 0; i < dump->anchor_count; i++) {
 		const struct plugin_facts *plugin = plugin_of(dump, &dump->anchors[i]);
 		struct task *task = &backtrace->interpreted[i];
-		*task = (struct task){ .thread = backtrace->thread, .wants = JITLOG_WANT_MAP };
+		*task = (struct task){ .thread = backtrace->thread, .wants = frame_wants(dump) };
 		if (!plugin || !plugin->lists_frames ||
 		    !run_tasks(dump, &dump->anchors[i], task, 1) ||
 		    task->outcome.verdict == VERDICT_MATCH)
@@ -65,7 +67,7 @@ static struct steps merge(const struct stack *stack, const struct backtrace *bac
 			       lives_in(stack, i, told->frames.items[*next].at))
 				*APPEND(steps.items, steps.count) =
 					(struct step){ &stack->frames[i],
-						       &told->frames.items[(*next)++] };
+						       &told->frames.items[(*next)++], runtime };
 		}
 		APPEND(steps.items, steps.count)->frame = &stack->frames[i];
 	}
@@ -152,14 +154,31 @@ static void add_compiled(struct dump *dump, struct backtrace *backtrace, struct 
 	call.compilation = &dump->compilations[frame->code->compilation];
 	call.offset = offset_in_code(frame->code, frame->pc);
 	const struct transcript *map = trusted_map(dump, call.compilation);
-	const struct mark *mark =
-		map ? mark_at(&map->map, offset_in_code(frame->code, frame_site(frame))) : NULL;
+	uint64_t site = offset_in_code(frame->code, frame_site(frame));
+	const struct mark *mark = map ? mark_at(&map->map, site) : NULL;
+	size_t first = backtrace->count;
 	add_calls(backtrace, call, mark ? mark->position.places : NULL,
 		  mark ? mark->position.depth : 0);
+	if (map && frame->registers)
+		read_locals(dump, call.compilation->anchor, mark_at(&map->locals, site), frame,
+			    backtrace->calls + first, backtrace->count - first);
 	/* A compilation may hold several functions, so its own name comes second to the map's. */
 	struct place *outermost = &backtrace->calls[backtrace->count - 1].place;
 	if (!*outermost->function)
 		outermost->function = kept_name(dump, call.compilation);
+}
+
+static void add_interpreted(struct dump *dump, struct backtrace *backtrace, const struct step *step)
+{
+	const struct mark *told = step->interpreted;
+	const struct mark *set =
+		mark_at(&backtrace->interpreted[step->runtime].transcript->locals, told->at);
+	size_t first = backtrace->count;
+	add_calls(backtrace, (struct call){ .kind = CALL_INTERPRETED, .pc = step->frame->pc },
+		  told->position.places, told->position.depth);
+	if (set && set->at == told->at)
+		read_locals(dump, &dump->anchors[step->runtime], set, NULL,
+			    backtrace->calls + first, backtrace->count - first);
 }
 
 static void add_step(struct dump *dump, struct backtrace *backtrace, const struct step *step)
@@ -172,8 +191,7 @@ static void add_step(struct dump *dump, struct backtrace *backtrace, const struc
 		.signal = frame->signal,
 	};
 	if (step->interpreted)
-		add_calls(backtrace, (struct call){ .kind = CALL_INTERPRETED, .pc = frame->pc },
-			  step->interpreted->position.places, step->interpreted->position.depth);
+		add_interpreted(dump, backtrace, step);
 	else if (frame->code)
 		add_compiled(dump, backtrace, call, frame);
 	else
@@ -209,6 +227,7 @@ struct backtrace trace_thread(struct dump *dump, const struct core_thread *threa
 	ask_interpreters(dump, &backtrace);
 	struct steps steps = merge(&stack, &backtrace, dump->anchor_count);
 	add_steps(dump, &backtrace, &stack, &steps);
+	describe_locals(dump, &backtrace);
 	backtrace.lost = copy_string(stack.lost);
 	free(steps.items);
 	free_stack(&stack);
@@ -219,6 +238,8 @@ void free_backtrace(struct backtrace *backtrace)
 {
 	for (size_t i = 0; i < LENGTH(backtrace->interpreted); i++)
 		clear_task(&backtrace->interpreted[i]);
+	for (size_t i = 0; i < backtrace->count; i++)
+		free_variables(&backtrace->calls[i].variables);
 	free(backtrace->calls);
 	free(backtrace->lost);
 }

@@ -12,6 +12,22 @@ enum call_kind {
 	CALL_SIGNAL, /* the return from a signal handler */
 };
 
+struct variable {
+	const struct jitlog_local *local;
+	const char *lack; /* why there is no value, or NULL */
+	uint64_t bits;
+	char *description; /* of what an address points to, or NULL */
+};
+
+/* A call's local variables, if they are wanted. */
+struct variables {
+	struct anchor *anchor;
+	bool known;                /* the plug-in told of this place */
+	const struct place *as_of; /* the earlier place that it told of instead, or NULL */
+	struct variable *items;
+	size_t count;
+};
+
 struct call {
 	enum call_kind kind;
 	uint64_t number; /* from 0, with the folded ones counted */
@@ -25,6 +41,7 @@ struct call {
 	int signal;      /* that interrupted it, or 0 */
 	uint64_t period; /* if not 0, the last so many calls come again, */
 	uint64_t folded; /* and this many are left out after this one */
+	struct variables variables;
 };
 
 struct backtrace {

@@ -20,7 +20,8 @@ static const struct kept *keep(struct dump *dump, const struct compilation *comp
 		struct name name;
 		struct kept *kept = *slot = allocate(1, sizeof(*kept));
 		kept->name = copy_string(name_of(compilation, &name));
-		kept->task = (struct task){ .compilation = compilation, .wants = JITLOG_WANT_MAP };
+		kept->task =
+			(struct task){ .compilation = compilation, .wants = frame_wants(dump) };
 		kept->ran = run_tasks(dump, compilation->anchor, &kept->task, 1);
 	}
 	return *slot;

@@ -4,6 +4,12 @@
 
 #include "replayc/worker/crew.h"
 
+/* What a backtrace asks of a plug-in. */
+static inline unsigned frame_wants(const struct dump *dump)
+{
+	return JITLOG_WANT_MAP | (dump->options->locals ? JITLOG_WANT_LOCALS : 0);
+}
+
 /* Returns a compilation's replay with its map, or NULL if no worker could make it. */
 const struct task *kept_replay(struct dump *dump, const struct compilation *compilation);
 

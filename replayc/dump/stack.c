@@ -74,7 +74,7 @@ static bool add_frame(void *context, const struct core_frame *found)
 		stack->first_fault = stack->count;
 		stack->signal = found->signal;
 	}
-	const struct frame frame = {
+	struct frame frame = {
 		.pc = found->registers.pc,
 		.sp = found->registers.sp,
 		.code = code_of_frame(walk, found->lookup_pc),
@@ -83,6 +83,8 @@ static bool add_frame(void *context, const struct core_frame *found)
 		.trampoline = found->trampoline,
 		.signal = found->interrupted ? found->signal.number : 0,
 	};
+	if (frame.code && walk->dump->options->locals)
+		frame.registers = copy_bytes(&found->registers, sizeof(found->registers));
 	*APPEND(stack->frames, stack->count) = frame;
 	walk->has_met_compiled_code |= frame.code != NULL;
 	return !(frame.code && walk->ends_at_compiled_code);
@@ -107,6 +109,8 @@ struct stack unwind_thread(struct dump *dump, const struct core_thread *thread)
 
 void free_stack(struct stack *stack)
 {
+	for (size_t i = 0; i < stack->count; i++)
+		free(stack->frames[i].registers);
 	free(stack->frames);
 	free(stack->lost);
 }

@@ -9,8 +9,9 @@
 /* A machine frame. It is small, as an overflowed stack has many. */
 struct frame {
 	uint64_t pc, sp;
-	const struct code_range *code; /* NULL unless the JIT made it */
-	bool interrupted;              /* pc is where it stopped, and no return address */
+	const struct code_range *code;    /* NULL unless the JIT made it */
+	struct core_registers *registers; /* of such a frame, if locals are wanted; or NULL */
+	bool interrupted;                 /* pc is where it stopped, and no return address */
 	bool guessed, trampoline;
 	uint8_t signal; /* that interrupted it, or 0 */
 };

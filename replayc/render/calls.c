@@ -7,6 +7,7 @@
 #include "replayc/base/json.h"
 #include "replayc/dump/compilation.h"
 #include "replayc/render/position.h"
+#include "replayc/render/variables.h"
 
 #define TRAMPOLINE_NAME "<signal handler called>"
 
@@ -53,6 +54,8 @@ static void print_call(const struct dump *dump, const struct call *call)
 	if (call->signal && call->number && core_signal_name(call->signal))
 		print_styled(STYLE_BAD, " <== %s", core_signal_name(call->signal));
 	end_line();
+	if (dump->options->locals && is_managed(call))
+		print_variables(&call->variables);
 	if (call->folded)
 		print_line("       ... the last %" PRIu64 " frame%s repeated %" PRIu64
 			   " more times",
@@ -126,6 +129,7 @@ static void call_in_json(const struct call *call, json_t *object)
 		set_number(object, "offset", call->offset);
 	if (call->signal)
 		set_number(object, "signal", (uint64_t)call->signal);
+	variables_in_json(&call->variables, object);
 	if (call->folded) {
 		set_number(object, "period", call->period);
 		set_number(object, "folded", call->folded);

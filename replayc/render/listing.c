@@ -6,6 +6,7 @@
 
 #include "replayc/base/json.h"
 #include "replayc/dump/compilation.h"
+#include "replayc/dump/stack.h"
 #include "replayc/render/disassembler.h"
 #include "replayc/render/position.h"
 
@@ -144,6 +145,17 @@ void free_listing(struct listing *listing)
 	}
 	free(listing->lines);
 	free(listing->bytes);
+}
+
+struct pointer point_at_fault(struct dump *dump, const struct compilation *compilation)
+{
+	const struct fault fault = find_fault(dump);
+	if (fault.running != compilation)
+		return (struct pointer){ NO_OFFSET, NULL };
+	if (fault.depth)
+		return (struct pointer){ fault.offset, "call in progress" };
+	return (struct pointer){ fault.offset,
+				 fault.signal.number ? "faulting instruction" : "stopped here" };
 }
 
 static bool points_at(struct pointer pointer, const struct listing_line *line)

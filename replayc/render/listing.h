@@ -36,6 +36,9 @@ struct pointer {
 	const char *remark;
 };
 
+/* Points at where the crashed thread stands, if its innermost compiled frame is of this code. */
+struct pointer point_at_fault(struct dump *dump, const struct compilation *compilation);
+
 /* Amounts of context. A glance leaves it to a backtrace to name the functions. */
 #define GLANCE 1
 #define WHOLE_LISTING (SIZE_MAX / 2)

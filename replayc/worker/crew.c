@@ -166,6 +166,7 @@ static struct job job_for(const struct task *task)
 		.sp = thread->registers.sp,
 		.fp = thread->registers.fp,
 		.thread_pointer = thread->thread_pointer,
+		.object = task->object,
 	};
 }
 

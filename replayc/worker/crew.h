@@ -40,6 +40,7 @@ struct outcome {
 struct task {
 	const struct compilation *compilation;
 	const struct core_thread *thread;
+	uint64_t object;               /* with a thread: an address to describe instead */
 	unsigned wants;                /* enum jitlog_want */
 	struct transcript *transcript; /* made if there are any wants */
 	struct outcome outcome;

@@ -44,6 +44,7 @@ struct job {
 	unsigned wants; /* enum jitlog_want; with any, events tell the whole story */
 	int tid;
 	uint64_t pc, sp, fp, thread_pointer;
+	uint64_t object; /* if not 0, an address to describe, in place of a thread */
 };
 
 /* Each has numbers and a text, as noted. A position is the EVENT_PLACEs just before its user. */
@@ -61,6 +62,11 @@ enum event_kind {
 	EVENT_NAME,     /* address; its name */
 	EVENT_RULE,     /* offset; a struct jitlog_frame_rule */
 	EVENT_FRAME,    /* stack address */
+	EVENT_BLOCK,    /* its name */
+	EVENT_EDGE,     /* the name of the block that it leads to */
+	EVENT_ORIGIN,   /* of the next line */
+	EVENT_LOCALS,   /* offset or stack address */
+	EVENT_LOCAL,    /* one of those: a struct jitlog_local, then its two texts, terminated */
 	EVENT_FILE,     /* size; its name */
 	EVENT_CONTENTS, /* more of that file */
 	EVENT_RANGE,    /* address and size of emitted code */

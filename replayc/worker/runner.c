@@ -91,6 +91,40 @@ static void on_file(void *context, const char *name, const void *bytes, size_t s
 	send_pieces(EVENT_CONTENTS, bytes, size);
 }
 
+static void on_block(void *context, const char *name)
+{
+	(void)context;
+	send_string(EVENT_BLOCK, name, NULL);
+}
+
+static void on_edge(void *context, const char *name)
+{
+	(void)context;
+	send_string(EVENT_EDGE, name, NULL);
+}
+
+static void on_origin(void *context, const struct jitlog_position *position)
+{
+	(void)context;
+	send_position(position);
+	send_string(EVENT_ORIGIN, NULL, NULL);
+}
+
+static void on_locals(void *context, uint64_t at, const struct jitlog_position *position,
+		      const struct jitlog_local *locals, size_t count)
+{
+	(void)context;
+	send_position(position);
+	send_string(EVENT_LOCALS, NULL, NUMBERS(at));
+	for (const struct jitlog_local *local = locals; count--; local++) {
+		char bytes[MAX_EVENT_TEXT];
+		char *texts = mempcpy(bytes, local, sizeof(*local));
+		int size = snprintf(texts, sizeof(bytes) - sizeof(*local), "%.*s%c%.*s", PLACE_TEXT,
+				    local->name ?: "", 0, PLACE_TEXT, local->type_name ?: "");
+		send_event(EVENT_LOCAL, bytes, sizeof(*local) + (size_t)size + 1, NULL);
+	}
+}
+
 static struct jitlog_replayer *open_replayer(const struct worker *worker)
 {
 	const struct jitlog_host host = {
@@ -105,6 +139,10 @@ static struct jitlog_replayer *open_replayer(const struct worker *worker)
 		.frame_rule = on_frame_rule,
 		.frame = on_frame,
 		.file = on_file,
+		.block = on_block,
+		.edge = on_edge,
+		.origin = on_origin,
+		.locals = on_locals,
 	};
 	struct jitlog_error error;
 	struct jitlog_replayer *replayer =
@@ -184,9 +222,11 @@ static bool list_frames(struct jitlog_replayer *replayer)
 		.sp = job->sp,
 		.fp = job->fp,
 		.thread_pointer = job->thread_pointer,
+		.wants = job->wants,
 	};
 	board->in_progress = board->in_doubt = false;
-	bool whole = jitlog_replay_frames(replayer, &thread);
+	bool whole = job->object ? jitlog_replay_describe(replayer, job->object)
+				 : jitlog_replay_frames(replayer, &thread);
 	const struct judgement judgement = { whole ? VERDICT_MATCH : VERDICT_UNREADABLE, NO_OFFSET,
 					     "they lead to memory that the dump lacks" };
 	finish_job(&judgement, 0);

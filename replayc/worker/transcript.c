@@ -62,13 +62,39 @@ static void add_contents(struct transcript *transcript, const char *bytes, size_
 	extend(&file->bytes, &file->size, &file->capacity, bytes, size);
 }
 
-static void add_text(struct transcript *transcript, const char *text)
+static struct note *present_section(struct transcript *transcript)
 {
 	size_t count = transcript->note_count;
-	struct note *note = count && transcript->notes[count - 1].kind == NOTE_SECTION
-				    ? &transcript->notes[count - 1]
-				    : add_note(transcript, NOTE_SECTION, NULL);
+	return count && transcript->notes[count - 1].kind == NOTE_SECTION
+		       ? &transcript->notes[count - 1]
+		       : add_note(transcript, NOTE_SECTION, NULL);
+}
+
+static void add_text(struct transcript *transcript, const char *text)
+{
+	struct note *note = present_section(transcript);
 	extend(&note->text, &note->size, &note->capacity, text, strlen(text));
+}
+
+static void add_cue(struct transcript *transcript, enum event_kind kind, const char *name)
+{
+	struct position position = take_position(transcript);
+	struct note *note = present_section(transcript);
+	*APPEND(note->cues, note->cue_count) =
+		(struct cue){ kind, note->size, copy_string(name), position };
+}
+
+/* The two texts share one allocation, which starts at the name. */
+static void add_local(struct marks *sets, const struct event *event, const char *bytes)
+{
+	if (!sets->count || event->size < sizeof(struct jitlog_local))
+		return;
+	struct mark *set = &sets->items[sets->count - 1];
+	struct jitlog_local *local = APPEND(set->locals, set->local_count);
+	size_t size = event->size - sizeof(*local);
+	memcpy(local, bytes, sizeof(*local));
+	local->name = copy_bytes(bytes + sizeof(*local), size);
+	local->type_name = next_string(local->name, local->name + size);
 }
 
 static void add_mark(struct transcript *transcript, struct marks *marks, uint64_t at,
@@ -119,6 +145,17 @@ static void record_diagnostic(struct transcript *transcript, const struct event 
 	case EVENT_FRAME:
 		add_mark(transcript, &transcript->frames, event->numbers[0], NULL);
 		break;
+	case EVENT_BLOCK:
+	case EVENT_EDGE:
+	case EVENT_ORIGIN:
+		add_cue(transcript, event->kind, text);
+		break;
+	case EVENT_LOCALS:
+		add_mark(transcript, &transcript->locals, event->numbers[0], NULL);
+		break;
+	case EVENT_LOCAL:
+		add_local(&transcript->locals, event, text);
+		break;
 	case EVENT_FILE:
 		*APPEND(transcript->files, transcript->file_count) =
 			(struct handed_file){ .name = copy_string(text),
@@ -167,6 +204,7 @@ void finish_transcript(struct transcript *transcript)
 {
 	sort_marks(&transcript->map);
 	sort_marks(&transcript->rules);
+	sort_marks(&transcript->locals);
 	uint64_t left = transcript->code_size;
 	size_t whole = 0;
 	while (whole < transcript->range_count && transcript->ranges[whole].size <= left)
@@ -187,17 +225,29 @@ static void free_marks(struct marks *marks)
 	for (size_t i = 0; i < marks->count; i++) {
 		free_position(&marks->items[i].position);
 		free(marks->items[i].name);
+		for (size_t j = 0; j < marks->items[i].local_count; j++)
+			free((char *)marks->items[i].locals[j].name);
+		free(marks->items[i].locals);
 	}
 	free(marks->items);
 }
 
+static void free_note(struct note *note)
+{
+	for (size_t i = 0; i < note->cue_count; i++) {
+		free(note->cues[i].name);
+		free_position(&note->cues[i].position);
+	}
+	free(note->cues);
+	free(note->title);
+	free(note->text);
+	free_position(&note->position);
+}
+
 void clear_transcript(struct transcript *transcript)
 {
-	for (size_t i = 0; i < transcript->note_count; i++) {
-		free(transcript->notes[i].title);
-		free(transcript->notes[i].text);
-		free_position(&transcript->notes[i].position);
-	}
+	for (size_t i = 0; i < transcript->note_count; i++)
+		free_note(&transcript->notes[i]);
 	free(transcript->notes);
 	for (size_t i = 0; i < transcript->file_count; i++) {
 		free(transcript->files[i].name);
@@ -208,6 +258,7 @@ void clear_transcript(struct transcript *transcript)
 	free_marks(&transcript->names);
 	free_marks(&transcript->rules);
 	free_marks(&transcript->frames);
+	free_marks(&transcript->locals);
 	free_position(&transcript->pending);
 	free(transcript->ranges);
 	free(transcript->code);

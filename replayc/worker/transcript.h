@@ -25,12 +25,22 @@ enum note_kind {
 	NOTE_DECISION, /* title is what was decided */
 };
 
+/* What the plug-in says of the line that starts at an offset in a section's text. */
+struct cue {
+	enum event_kind kind; /* EVENT_BLOCK, EVENT_EDGE or EVENT_ORIGIN */
+	size_t at;
+	char *name;
+	struct position position;
+};
+
 struct note {
 	enum note_kind kind;
 	char *title;
 	char *text; /* of a section, or NULL */
 	size_t size, capacity;
 	struct position position;
+	struct cue *cues;
+	size_t cue_count;
 };
 
 /* A position at a code offset or a stack address, the name of an address, or a frame rule. */
@@ -39,6 +49,8 @@ struct mark {
 	struct position position;
 	char *name;
 	struct jitlog_frame_rule rule;
+	struct jitlog_local *locals; /* as of position */
+	size_t local_count;
 };
 
 struct marks {
@@ -56,7 +68,7 @@ struct handed_file {
 struct transcript {
 	struct note *notes;
 	size_t note_count;
-	struct marks map, names, rules, frames;
+	struct marks map, names, rules, frames, locals;
 	struct handed_file *files;
 	size_t file_count;
 	struct jitlog_range *ranges; /* of the code; none if there is no code */

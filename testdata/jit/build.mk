@@ -7,7 +7,7 @@ BENCH_NEEDS += $(JIT_PROGRAMS)
 
 $(JIT_PROGRAMS): $(wildcard testdata/jit/*/*.java)
 	@echo "  JAVAC testdata/jit"
-	@mkdir -p $(@D) && javac -Xlint:all -Werror -d $(@D) $^ && touch $@
+	@mkdir -p $(@D) && javac -g -Xlint:all -Werror -d $(@D) $^ && touch $@
 
 .PHONY: demo
 demo: all $(JIT_PROGRAMS)

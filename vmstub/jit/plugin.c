@@ -85,7 +85,8 @@ const struct jitlog_plugin jitlog_plugin = {
 	.version = JITLOG_PLUGIN_VERSION,
 	.compiler = &jit_compiler,
 	.capabilities = JITLOG_CAN_RELOCATE | JITLOG_CAN_SET_OPTIONS | JITLOG_CAN_SHOW_PASSES |
-			JITLOG_CAN_GATE | JITLOG_CAN_ADVISE | JITLOG_CAN_MAP_SOURCE | JITLOG_CAN_SHOW_LOCALS,
+			JITLOG_CAN_GATE | JITLOG_CAN_ADVISE | JITLOG_CAN_MAP_SOURCE |
+			JITLOG_CAN_SHOW_LOCALS,
 	.unwind = JITLOG_UNWIND_FRAME_POINTER,
 	.passes = jit_pass_names,
 	.compile = compile,

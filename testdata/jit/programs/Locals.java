@@ -1,0 +1,34 @@
+/** Ends the process inside hot methods, at the turn that it is given, with locals of each type. */
+public final class Locals {
+	static int exitAt = -1;
+
+	static final class Account {
+		long balance = 1L << 40;
+
+		long charge(int turn, double rate, String note) {
+			long fee = balance / 1000 - turn;
+			float share = turn / 8f;
+			byte small = (byte) (turn | 0x80);
+			if (turn == exitAt)
+				System.exit(0);
+			return fee + (long) (rate * share) + small + note.length();
+		}
+	}
+
+	static long settle(Account account, int turn, int[] history) {
+		boolean isOdd = turn % 2 == 1;
+		int unused = turn * 7;
+		Object nothing = null;
+		long due = account.charge(turn, turn * 0.25, "caf\u00e9 \"\u20ac\"");
+		return isOdd && nothing == null ? due : history.length + turn;
+	}
+
+	public static void main(String[] arguments) {
+		Account account = new Account();
+		int[] history = new int[12];
+		exitAt = Integer.parseInt(arguments[0]);
+		long total = 0;
+		for (int turn = 0; turn <= exitAt; turn++)
+			total += settle(account, turn, history);
+	}
+}

@@ -1,0 +1,165 @@
+/* Gives a method's locals their names and types, and says what a reference points to. */
+#include <string.h>
+
+#include "vmstub/jit/passes.h"
+
+enum {
+	MOST_CHARACTERS = 80
+};
+
+static const struct java_type {
+	const char *name;
+	char letter;
+	uint8_t shown_as, size;
+} java_types[] = {
+	{ "boolean", 'Z', JITLOG_BOOLEAN, 4 }, { "byte", 'B', JITLOG_SIGNED, 4 },
+	{ "char", 'C', JITLOG_UNSIGNED, 4 },   { "short", 'S', JITLOG_SIGNED, 4 },
+	{ "int", 'I', JITLOG_SIGNED, 4 },      { "long", 'J', JITLOG_SIGNED, 8 },
+	{ "float", 'F', JITLOG_FLOAT, 4 },     { "double", 'D', JITLOG_DOUBLE, 8 },
+	{ NULL, 'L', JITLOG_ADDRESS, 8 },
+};
+
+static const struct java_type *java_type(char letter)
+{
+	const struct java_type *type = java_types;
+
+	while (type->name && type->letter != letter)
+		type++;
+	return type;
+}
+
+/* Spells the first type of a descriptor, as java/lang/String[]. */
+static const char *type_name(struct compilation *c, const char *descriptor)
+{
+	size_t dimensions = strspn(descriptor, "[");
+	const char *element = descriptor + dimensions, *name = java_type(*element)->name;
+
+	if (*element == 'L')
+		name = format_text(c, "%.*s", (int)strcspn(element + 1, ";"), element + 1);
+	while (name && dimensions--)
+		name = format_text(c, "%s[]", name);
+	return name && *name ? name : NULL;
+}
+
+/* Returns the descriptor of what the caller passed in a slot, or NULL. */
+static const char *argument_in(struct compilation *c, const struct method *method, unsigned slot)
+{
+	const char *at = FIXED_STRING(c, FIXED(c, method->descriptor));
+	unsigned next = FIXED(c, method->access) & ACC_STATIC ? 0 : 1;
+
+	if (slot < next)
+		return format_text(c, "L%s;", class_name(c, FIXED(c, method->holder)));
+	for (at += *at == '('; *at && *at != ')' && next <= slot; at += *at != '\0') {
+		if (next == slot)
+			return at;
+		next += *at == 'J' || *at == 'D' ? 2 : 1;
+		at += strspn(at, "[");
+		if (*at == 'L')
+			at = strchrnul(at, ';');
+	}
+	return NULL;
+}
+
+/* Without a table of variables, the arguments still have types, and so has what is compiled. */
+static const char *guess_descriptor(struct compilation *c, const struct method *method,
+				    unsigned slot, enum type type)
+{
+	static const char *const descriptors[] = { NULL, "I", "J", "F", "D", "L;" };
+	const char *argument = argument_in(c, method, slot);
+
+	if (argument && (type == TYPE_VOID || type == type_of_letter(*argument)))
+		return argument;
+	return descriptors[type];
+}
+
+void list_locals(struct compilation *c, const struct method *method, uint32_t bci,
+		 const uint8_t *types, local_list *locals, int *local_of)
+{
+	bool has_receiver = !(FIXED(c, method->access) & ACC_STATIC);
+
+	for (unsigned slot = 0; slot < FIXED(c, method->max_locals); slot++) {
+		const struct variable *variable = variable_at(c, method, bci, slot);
+		enum type known = types ? types[slot] : TYPE_VOID;
+		const char *descriptor = variable ? FIXED_STRING(c, FIXED(c, variable->descriptor))
+						  : guess_descriptor(c, method, slot, known);
+
+		local_of[slot] = descriptor ? (int)locals->count : -1;
+		if (!descriptor)
+			continue;
+		const struct java_type *type = java_type(*descriptor);
+		const char *name = !slot && has_receiver ? "this" : format_text(c, "L%u", slot);
+
+		APPEND(c, *locals,
+		       (struct jitlog_local){
+			       .name = variable ? FIXED_STRING(c, FIXED(c, variable->name)) : name,
+			       .type_name = type_name(c, descriptor),
+			       .type = type->shown_as,
+			       .size = type->size });
+	}
+}
+
+void report_interpreter_locals(struct compilation *c, const struct frame *frame,
+			       const struct jitlog_position *position)
+{
+	const struct method *method = FIXED(c, frame->method);
+	unsigned count = FIXED(c, method->max_locals);
+	int *local_of = NEW_ARRAY(c, int, count);
+	local_list locals = { 0 };
+
+	list_locals(c, method, FIXED(c, frame->bci), NULL, &locals, local_of);
+	for (unsigned slot = 0; slot < count; slot++) {
+		if (local_of[slot] < 0)
+			continue;
+		locals.items[local_of[slot]].home = JITLOG_AT_NUMBER;
+		locals.items[local_of[slot]].number = (intptr_t)(FIXED(c, frame->locals) + slot);
+	}
+	JITLOG_LOCALS(c->log, (uintptr_t)frame, position, locals.items, locals.count);
+}
+
+static const void *field_of(struct compilation *c, const struct object *object, const char *name)
+{
+	const struct class *class = FIXED(c, object->class);
+	const struct field *fields = FIXED(c, class->fields);
+
+	for (unsigned i = 0; i < FIXED(c, class->field_count); i++)
+		if (!strcmp(FIXED_STRING(c, FIXED(c, fields[i].name)), name))
+			return (const char *)object + FIXED(c, fields[i].offset);
+	return NULL;
+}
+
+static void describe_string(struct compilation *c, const struct object *string)
+{
+	const struct array *const *value = field_of(c, string, "value");
+	const uint8_t *coder = field_of(c, string, "coder");
+	const struct array *bytes = value && coder ? FIXED(c, *value) : NULL;
+
+	if (!bytes)
+		return;
+	bool is_utf16 = FIXED(c, *coder);
+	int32_t length = FIXED(c, bytes->length) >> is_utf16;
+
+	trace(c, " \"");
+	for (int32_t i = 0; i < length && i < MOST_CHARACTERS; i++) {
+		unsigned unit = is_utf16 ? FIXED(c, ((const uint16_t *)bytes->data)[i])
+					 : FIXED(c, bytes->data[i]);
+
+		if (unit < ' ' || unit > '~')
+			trace(c, "\\u%04x", unit);
+		else
+			trace(c, "%s%c", unit == '"' || unit == '\\' ? "\\" : "", unit);
+	}
+	trace(c, "\"%s", length > MOST_CHARACTERS ? "..." : "");
+}
+
+void describe_object(struct compilation *c, const struct object *object)
+{
+	const char *name = class_name(c, FIXED(c, object->class)) ?: "?";
+
+	if (*name == '[')
+		trace(c, "%s of length %d", type_name(c, name) ?: name,
+		      FIXED(c, ((const struct array *)object)->length));
+	else
+		trace(c, "%s", name);
+	if (!strcmp(name, "java/lang/String"))
+		describe_string(c, object);
+}
