@@ -116,7 +116,7 @@ some() {
 	TRIAGED=10 damage 200 cut
 	no_false_match
 	none '.results[] | select(.verdict != "unreadable" and .verdict != "match-digest")'
-	some '.counts["match-digest"] > 250'
+	some '.counts.match == 251'
 	some 'has("error")'
 }
 
