@@ -23,11 +23,9 @@ LINT_FLAGS_vmstub/adaptive := -DJITLOG_RECORD
 LINT_FLAGS_vmstub/compiled := -DJITLOG_RECORD
 LINT_FLAGS_vmstub/advice := -DJITLOG_RECORD
 
-# The stamp has the identity in its name, so the header follows it whatever the files' times are.
-$(BUILD)/gen/vmstub-$(VMSTUB_BUILD_ID).stamp:
-	@mkdir -p $(@D) && rm -f $(@D)/vmstub-*.stamp && touch $@
-
-$(BUILD)/gen/vmstub_build_id.h: $(BUILD)/gen/vmstub-$(VMSTUB_BUILD_ID).stamp
+# The header follows the identity itself, whatever the files' times are.
+.PHONY: new-build-id
+$(BUILD)/gen/vmstub_build_id.h: $(if $(findstring $(VMSTUB_BUILD_ID),$(file <$(BUILD)/gen/vmstub_build_id.h)),,new-build-id)
 	@mkdir -p $(@D) && echo '#define VMSTUB_BUILD_ID "$(VMSTUB_BUILD_ID)"' >$@
 
 # $(call jit_build,NAME,FLAGS) compiles sources into $(BUILD)/obj/NAME.
