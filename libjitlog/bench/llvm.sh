@@ -10,7 +10,7 @@ source "$here/../../testdata/dumps/dumps.bash"
 # shellcheck source=libjitlog/tests/llvm/postgresql.bash
 source "$here/../tests/llvm/postgresql.bash"
 
-rounds=${ROUNDS:-5}
+rounds=${ROUNDS:-3}
 compressions=(none fast small)
 declare -A repeats=([off]=4 [plain]=4 [optimised]=1) servers=()
 queries=$LLVM_TEST_DATA/queries.sql

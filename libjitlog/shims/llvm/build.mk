@@ -15,7 +15,8 @@ LLVM_SHIM := $(PLUGIN_DIR)/shim-llvm.so
 LLVM_PLUGIN := $(PLUGIN_DIR)/llvm-$(LLVM_SHIM_BUILD).so
 LLVM_BRIDGE := $(PLUGIN_DIR)/llvm-$(LLVM_SHIM_BUILD)-bridge.so
 
-SHIMS += $(LLVM_SHIM) $(LLVM_PLUGIN) $(LLVM_BRIDGE)
+# A sanitized build would make the same files again, and the bridge is slow to compile.
+SHIMS += $(if $(SANITIZE),,$(LLVM_SHIM) $(LLVM_PLUGIN) $(LLVM_BRIDGE))
 PACKAGES_runtime += llvm-14-dev
 PACKAGES_lint += llvm-14-dev
 LINT_FLAGS_$(LLVM_SHIM_DIR) := $(LLVM_FLAGS) -DJITLOG_REPLAY
@@ -32,7 +33,7 @@ $(LLVM_SHIM): $(LLVM_SHIM_SOURCES) $(LLVM_SHARED) $(SHIM_SOURCES) $(LLVM_PLUGIN)
 	@echo "  CC    $@"
 	@$(subst $(SHIM_COMMON)/exports.map,$(LLVM_SHIM_DIR)/shim/exports.map,$(LINK_SHIM))
 
-$(LLVM_PLUGIN): $(LLVM_PLUGIN_SOURCES) $(LLVM_SHARED) $(SHIM_PLUGIN_SOURCES)
+$(LLVM_PLUGIN): $(LLVM_PLUGIN_SOURCES) $(LLVM_BRIDGE_SOURCES) $(LLVM_SHARED) $(SHIM_PLUGIN_SOURCES)
 	@echo "  CC    $@"
 	@$(LINK_SHIM_PLUGIN)
 
@@ -53,7 +54,7 @@ LLVM_TESTS := libjitlog/tests/llvm
 LLVM_OUT := $(BUILD)/tests/llvm
 LLVM_PROGRAMS := $(addprefix $(LLVM_OUT)/,host scenes.so scenes-15.so)
 
-TEST_NEEDS += $(LLVM_PROGRAMS)
+TEST_NEEDS += $(if $(SANITIZE),,$(LLVM_PROGRAMS))
 BENCHMARKS += libjitlog/bench/llvm.sh
 PACKAGES_test += postgresql-15 llvm-14 libllvm15
 PACKAGES_bench += postgresql-15

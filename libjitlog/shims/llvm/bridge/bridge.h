@@ -92,6 +92,8 @@ struct replay_bridge {
 	 * refusing the job or giving up.
 	 */
 	bool (*compile)(struct jitlog *log, const struct job *job, struct buffer *object);
+	/* Tells whether each function names its own CPU features, and so ignores the target's. */
+	bool (*has_own_features)(const struct job *job);
 };
 
 JITLOG_EXPORT extern const struct replay_bridge llvm_replay_bridge;

@@ -50,10 +50,14 @@ struct Remarks final : DiagnosticHandler {
 
 void add_single_pass(LLVMPassManagerRef manager, StringRef word)
 {
-#define ADD_IF_NAMED(name, its_word)                                                               \
-	if (word == (its_word))                                                                    \
-		LLVMAdd##name##Pass(manager);
-	SINGLE_PASSES(ADD_IF_NAMED)
+#define ADDER_OF(name, its_word) { its_word, LLVMAdd##name##Pass },
+	static const struct {
+		const char *word;
+		void (*add)(LLVMPassManagerRef);
+	} adders[] = { SINGLE_PASSES(ADDER_OF) };
+	for (const auto &adder : adders)
+		if (word == adder.word)
+			adder.add(manager);
 }
 
 void add_built_passes(LLVMPassManagerRef manager, const step &call, bool by_function)
@@ -157,12 +161,27 @@ void optimize(jitlog *log, Tracer &tracer, Module &module, const job &work)
 	}
 }
 
+Expected<std::unique_ptr<Module>> read_module(const job &work, LLVMContext &context)
+{
+	StringRef bitcode(static_cast<const char *>(work.bitcode), work.bitcode_size);
+	return parseBitcodeFile(MemoryBufferRef(bitcode, "input.bc"), context);
+}
+
+bool has_own_features(const job *work)
+{
+	LLVMContext context;
+	auto module = expectedToOptional(read_module(*work, context));
+	return module && all_of(**module, [](const Function &function) {
+		       return function.isDeclaration() ||
+			      function.hasFnAttribute("target-features");
+	       });
+}
+
 bool compile(jitlog *log, const job *work, buffer *out)
 {
 	LLVMContext context;
 	context.setDiagnosticHandler(std::make_unique<Remarks>(log));
-	StringRef bitcode(static_cast<const char *>(work->bitcode), work->bitcode_size);
-	auto module = parseBitcodeFile(MemoryBufferRef(bitcode, "input.bc"), context);
+	auto module = read_module(*work, context);
 	if (!module) {
 		JITLOG_REFUSE(log, "LLVM cannot read the log's bitcode: %s",
 			      toString(module.takeError()).c_str());
@@ -188,4 +207,4 @@ bool compile(jitlog *log, const job *work, buffer *out)
 
 } // namespace
 
-const replay_bridge llvm_replay_bridge = { compile };
+const replay_bridge llvm_replay_bridge = { compile, has_own_features };

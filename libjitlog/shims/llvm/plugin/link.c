@@ -1,4 +1,6 @@
 /* Puts a replayed object's sections where the recorded ones were, and relocates them. */
+#include <ctype.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -6,6 +8,7 @@
 
 /* An option may change the object, and then a name has another index, which is searched for. */
 #define INDEX_SLACK 256
+#define MAX_SUMMARY 160
 
 struct linker {
 	struct jitlog *log;
@@ -13,7 +16,6 @@ struct linker {
 	uint64_t *sections; /* their addresses, or 0 */
 	uint64_t *symbols;  /* likewise, once they were needed */
 	uint64_t offset;    /* of the next section in the compilation's code */
-	const char *query;  /* which stands for the source of all code; or NULL */
 };
 
 static uint64_t address_if_named(struct jitlog *log, enum input kind, size_t index,
@@ -104,11 +106,27 @@ static size_t function_from(const struct object *object, size_t section, uint64_
 	return first;
 }
 
-static void map_name(struct linker *linker, uint64_t offset, const char *name)
+/* Writes the start of the query on one line: it is the only source that the code has. */
+static void summarise_query(struct jitlog *log, char out[MAX_SUMMARY])
+{
+	const char *query = get_text(log, INPUT_QUERY, 0) ?: "";
+	size_t length = 0;
+
+	/* It is cut only before the first byte of a UTF-8 character. */
+	for (; *query && length < MAX_SUMMARY - ((*query & 0xc0) == 0x80 ? 4 : 8); query++) {
+		if (!isspace((unsigned char)*query))
+			out[length++] = *query;
+		else if (length && out[length - 1] != ' ')
+			out[length++] = ' ';
+	}
+	snprintf(out + length, MAX_SUMMARY - length, "%s", *query ? "..." : "");
+}
+
+static void map_name(struct linker *linker, uint64_t offset, const char *name, const char *source)
 {
 	const struct jitlog_position position = { .function = name,
 						  .bytecode_index = -1,
-						  .bytecode_text = linker->query };
+						  .bytecode_text = source };
 
 	JITLOG_MAP(linker->log, linker->offset + offset, &position);
 }
@@ -116,16 +134,18 @@ static void map_name(struct linker *linker, uint64_t offset, const char *name)
 static void map_section(struct linker *linker, size_t section)
 {
 	const struct object *object = linker->object;
+	char query[MAX_SUMMARY];
 
+	summarise_query(linker->log, query);
 	if (!(object->sections[section].sh_flags & SHF_EXECINSTR)) {
-		map_name(linker, 0, section_name(object, section));
+		map_name(linker, 0, section_name(object, section), "constants, not instructions");
 		return;
 	}
 	for (size_t i = function_from(object, section, 0); i;
 	     i = function_from(object, section, object->symbols[i].st_value + 1)) {
 		uint64_t start = object->symbols[i].st_value;
 
-		map_name(linker, start, symbol_name(object, i));
+		map_name(linker, start, symbol_name(object, i), query);
 		JITLOG_NAME_ADDRESS(linker->log, linker->sections[section] + start, "%s",
 				    symbol_name(object, i));
 	}
@@ -161,9 +181,7 @@ void link_object(struct jitlog *log, const struct object *object)
 {
 	uint64_t *addresses =
 		calloc(object->section_count + object->symbol_count, sizeof(uint64_t));
-	struct linker linker = { log,       object,
-				 addresses, addresses + object->section_count,
-				 0,         get_text(log, INPUT_QUERY, 0) };
+	struct linker linker = { log, object, addresses, addresses + object->section_count, 0 };
 	bool whole = addresses != NULL;
 
 	JITLOG_PASS(log, "link");

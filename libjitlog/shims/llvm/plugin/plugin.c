@@ -46,7 +46,7 @@ static void compile(struct jitlog *log, const struct jitlog_request *request)
 
 	if (read_job(log, request, &job)) {
 		if (JITLOG_WANTS_FILES(log))
-			save_reproducer(log, &job);
+			save_reproducer(log, &job, bridge->has_own_features(&job));
 		if (bridge->compile(log, &job, &compiled))
 			finish(log, compiled);
 	}

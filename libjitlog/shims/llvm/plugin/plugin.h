@@ -26,6 +26,6 @@ void report_frame_rules(struct jitlog *log, const struct object *object, size_t 
 			uint64_t offset);
 
 /* Hands over the module's bitcode, and a script that takes it through opt and llc. */
-void save_reproducer(struct jitlog *log, const struct job *job);
+void save_reproducer(struct jitlog *log, const struct job *job, bool has_own_features);
 
 #endif

@@ -42,20 +42,22 @@ static void write_opt(FILE *script, const struct job *job)
 		for (size_t i = 0; i < stage->step_count; i++)
 			if (!is_covered_later(job, stage, &stage->steps[i]))
 				write_step(script, &stage->steps[i]);
-	fputs(" input.bc -o opt.bc\n", script);
+	fputs(" \\\n\tinput.bc -o opt.bc\n", script);
 }
 
-static void write_llc(FILE *script, const char *const *target)
+/* llc would add -mattr to a function's own features, whereas in the JIT those replace it. */
+static void write_llc(FILE *script, const char *const *target, bool has_own_features)
 {
+	fprintf(script, "\n${LLC:-llc-14} -O%s -mtriple=%s -mcpu=%s \\\n",
+		target[INPUT_CODEGEN_LEVEL], target[INPUT_TRIPLE], target[INPUT_CPU]);
+	if (!has_own_features)
+		fprintf(script, "\t-mattr=%s \\\n", target[INPUT_FEATURES]);
 	fprintf(script,
-		"\n${LLC:-llc-14} -O%s -mtriple=%s -relocation-model=%s -code-model=%s \\\n"
-		"\t-mcpu=%s -mattr=%s \\\n"
-		"\t-filetype=obj optimized.bc -o llc.o\n",
-		target[INPUT_CODEGEN_LEVEL], target[INPUT_TRIPLE], target[INPUT_RELOCATION_MODEL],
-		target[INPUT_CODE_MODEL], target[INPUT_CPU], target[INPUT_FEATURES]);
+		"\t-relocation-model=%s -code-model=%s -filetype=obj optimized.bc -o llc.o\n",
+		target[INPUT_RELOCATION_MODEL], target[INPUT_CODE_MODEL]);
 }
 
-void save_reproducer(struct jitlog *log, const struct job *job)
+void save_reproducer(struct jitlog *log, const struct job *job, bool has_own_features)
 {
 	struct buffer text = { 0 };
 	FILE *script = open_memstream(&text.bytes, &text.size);
@@ -66,7 +68,7 @@ void save_reproducer(struct jitlog *log, const struct job *job)
 	fputs(opening, script);
 	write_opt(script, job);
 	if (job->target[INPUT_TRIPLE])
-		write_llc(script, job->target);
+		write_llc(script, job->target, has_own_features);
 	if (fclose(script) == 0)
 		JITLOG_FILE(log, "reproduce.sh", text.bytes, text.size);
 	free(text.bytes);

@@ -144,9 +144,10 @@ static struct pending *enter_module(LLVMModuleRef module, unsigned level, bool k
 	return pendings = pending;
 }
 
+/* The order of use lists steers the optimiser. At level 0 it is the dearest part of recording. */
 void passes_begin(LLVMModuleRef module, const struct recipe *recipe)
 {
-	struct pending *pending = enter_module(module, recipe->level, true);
+	struct pending *pending = enter_module(module, recipe->level, recipe->level > 0);
 
 	if (pending)
 		put_text(pending->log, INPUT_PASSES, pending->recipe_count++, recipe->words);
