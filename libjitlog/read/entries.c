@@ -187,28 +187,39 @@ static enum jitlog_state state_of(const struct loaded *loaded)
 	return is_freed(loaded->words, loaded->record.position) ? JITLOG_FREED : JITLOG_LIVE;
 }
 
-/* Makes the entry, unless the log counts as dropped and has no live code. */
+static bool has_copy_of_subject(const struct jitlog_reader *reader, const struct record *record)
+{
+	struct location location = jl_locate(reader, record->id, record->subject);
+
+	return !location.is_gone && location.address != record->subject;
+}
+
+/*
+ * Makes the entry, unless the log counts as dropped and has no live code. Which logs read an
+ * evicted copy is not known, so one of dead code that may have is kept only if its own subject has
+ * a copy.
+ */
 static bool present(struct jitlog_reader *reader, struct loaded *loaded)
 {
-	struct record record = loaded->record;
+	const struct record *record = &loaded->record;
 	enum jitlog_state state = state_of(loaded);
-	bool is_lost = has_id(reader->lost, record.id);
+	bool is_dead = state == JITLOG_FREED || state == JITLOG_NO_CODE;
+	bool may_lack =
+		has_id(reader->lost, record->id) || (is_dead && has_id(reader->buried, record->id));
 
-	if ((state == JITLOG_FREED || state == JITLOG_NO_CODE) &&
-	    (record.dropped || is_lost || has_id(reader->buried, record.id)))
+	if (is_dead && (record->dropped || (may_lack && !has_copy_of_subject(reader, record))))
 		return false;
-	if (state == JITLOG_LIVE && is_lost && !record.dropped)
-		make_stub(&record, JITLOG_EVICTED);
 
-	struct fault fault = jl_decode_entry(reader, &record);
+	struct fault fault = jl_decode_entry(reader, record);
 
 	if (fault.status) {
-		report(reader, loaded->source, record.id, fault);
+		report(reader, loaded->source, record->id, fault);
 		return false;
 	}
 	reader->entry.state = state;
 	reader->entry.tid = loaded->source->tid;
-	reader->entry.in_doubt = is_lost || has_id(reader->doubted, record.id);
+	reader->entry.in_doubt = may_lack || has_id(reader->doubted, record->id);
+	reader->entry.may_lack_copies = may_lack;
 	return true;
 }
 

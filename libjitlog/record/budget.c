@@ -120,6 +120,16 @@ static bool is_victim(const struct jitlog_anchor *anchor, const struct block *bl
 	return stage == STAGE_DEAD ? block->has_dead : block->trust > stage;
 }
 
+/*
+ * A copy goes with the logs that follow its data's birth, which most likely are its own. If the
+ * birth is unknown, it outlasts all that may need it.
+ */
+static uint64_t age_of(const struct block_header *header)
+{
+	return header->type == BLOCK_BATCH || header->first_id > 1 ? header->first_id
+								   : header->last_id + 1;
+}
+
 static int compare_ages(const void *left, const void *right)
 {
 	const struct victim *a = left, *b = right;
@@ -147,11 +157,7 @@ static void run_stage(struct jitlog_anchor *anchor, struct victim *victims, int 
 		if (!block || !is_victim(anchor, block, stage) ||
 		    !jl_header_is_whole(anchor, block))
 			continue;
-		/* A copy outlasts the batches that began before it, as they may need it. */
-		victims[count++] = (struct victim){ block->header.type == BLOCK_BATCH
-							    ? block->header.first_id
-							    : block->header.last_id + 1,
-						    i };
+		victims[count++] = (struct victim){ age_of(&block->header), i };
 	}
 	qsort(victims, count, sizeof(*victims), compare_ages);
 	for (size_t i = 0; i < count && holds_over(anchor, goal); i++)

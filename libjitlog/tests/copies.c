@@ -104,18 +104,62 @@ TEST(copies_stay_within_the_budget_and_no_log_replays_on_another_tenant)
 		TENANTS = 5000
 	};
 
-	START(.budget = BUDGET);
-	record(anchor, &methods[1], 1);
-	for (unsigned i = 0; i < TENANTS; i++) {
-		come_and_go(i, true);
-		assert_in_range(measure(anchor).log_bytes, 1, BUDGET);
+	for (int knows_birth = 0; knows_birth < 2; knows_birth++) {
+		START(.budget = BUDGET);
+		record(anchor, &methods[1], 1);
+		for (unsigned i = 0; i < TENANTS; i++) {
+			come_and_go(i, knows_birth);
+			assert_in_range(measure(anchor).log_bytes, 1, BUDGET);
+		}
+		make_method(home, TENANTS);
+		read_back();
+		assert_in_range(take_census().whole, 20, TENANTS / 2);
+		assert_true(replay_at(1)->as_recorded);
+		assert_null(find_entry(2));
+		assert_true(replay_at(TENANTS + 1)->as_recorded);
 	}
-	make_method(home, TENANTS);
+}
+
+TEST(data_that_dies_all_at_once_costs_the_oldest_dead_logs_and_no_live_one)
+{
+	enum {
+		LIVE_EVERY = 100
+	};
+	static uint64_t births[METHODS], tickets[METHODS];
+
+	START(.budget = 700 << 10);
+	for (size_t i = 0; i < METHODS; i++) {
+		births[i] = jitlog_generation(anchor);
+		tickets[i] = record(anchor, &methods[i], 1);
+	}
+	for (size_t i = 0; i < METHODS; i++) {
+		if (i % LIVE_EVERY == 0)
+			continue;
+		jitlog_code_freed(anchor, tickets[i]);
+		jitlog_data_freed(anchor, &methods[i], sizeof(methods[i]), births[i]);
+		make_method(&methods[i], METHODS);
+	}
 	read_back();
-	assert_in_range(take_census().whole, 20, TENANTS / 2);
-	assert_true(replay_at(1)->as_recorded);
+
+	struct census census = take_census();
+
+	assert_int_equal(census.whole - census.freed, METHODS / LIVE_EVERY);
+	assert_in_range(census.freed, METHODS / 4, METHODS * 3 / 4);
 	assert_null(find_entry(2));
-	assert_true(replay_at(TENANTS + 1)->as_recorded);
+	assert_true(entry_at(METHODS)->may_lack_copies);
+}
+
+TEST(a_replay_that_differs_after_a_copy_was_forgotten_blames_the_budget)
+{
+	START(.budget = 16 << 10);
+	record(anchor, home, 1);
+	for (size_t i = 0; i < 200; i++)
+		jitlog_data_freed(anchor, &methods[i], sizeof(*home), 0);
+	make_method(home, 1);
+	read_back();
+	assert_true(entry_at(1)->may_lack_copies);
+	assert_int_equal(replay_at(1)->ending, JITLOG_UNREADABLE);
+	assert_non_null(strstr(replay_at(1)->message, "did not fit the budget"));
 }
 
 TEST(a_live_log_whose_copy_was_evicted_is_unreadable_and_says_why)
@@ -137,6 +181,8 @@ int main(void)
 		LISTED(data_that_no_compilation_could_reach_is_not_copied),
 		LISTED(data_made_during_a_compilation_is_copied_for_it),
 		LISTED(copies_stay_within_the_budget_and_no_log_replays_on_another_tenant),
+		LISTED(data_that_dies_all_at_once_costs_the_oldest_dead_logs_and_no_live_one),
+		LISTED(a_replay_that_differs_after_a_copy_was_forgotten_blames_the_budget),
 		LISTED(a_live_log_whose_copy_was_evicted_is_unreadable_and_says_why),
 	};
 
