@@ -2,7 +2,7 @@
 
 REPLAYC := $(BUILD)/bin/replayc
 REPLAYC_SOURCES := replayc/main.c $(wildcard $(addprefix replayc/,$(addsuffix /*.c,base cli \
-	commands dump render worker)))
+	commands dump render report worker)))
 REPLAYC_LIBS := -lcapstone -ljansson -lseccomp -ldl
 
 TOOLS += $(REPLAYC)
@@ -16,10 +16,16 @@ $(REPLAYC): $(REPLAYC_SOURCES:%.c=$(BUILD)/obj/%.o) $(LIBCORE) $(LIBJITLOG)
 	@echo "  LINK  $@"
 	@$(LINK)
 
+# The assembler embeds these.
+$(BUILD)/obj/replayc/report/page.o: $(wildcard $(addprefix replayc/report/*.,html css js))
+
 include replayc/tests/build.mk
 
 .PHONY: install-replayc
 install-replayc: $(REPLAYC)
 	install -D -m 755 $(REPLAYC) "$(DESTDIR)$(PREFIX)/bin/replayc"
 	install -D -m 644 man/replayc.1 "$(DESTDIR)$(PREFIX)/share/man/man1/replayc.1"
+	install -D -m 644 replayc/completion/replayc.bash \
+		"$(DESTDIR)$(PREFIX)/share/bash-completion/completions/replayc"
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/zsh/site-functions" replayc/completion/_replayc
 	install -d "$(DESTDIR)$(PREFIX)/lib/replayc"

@@ -34,6 +34,10 @@ int main(int count, char **words)
 	if (count == WORKER_WORDS && strcmp(words[1], WORKER_FLAG) == 0)
 		worker_main(words + 2);
 	fill_standard_streams();
+	if (count > 1 && strcmp(words[1], "--complete") == 0) {
+		print_completions(count - 2, words + 2);
+		return finish_output(STATUS_SAME);
+	}
 	/* If it is inherited as ignored, no child can be waited for. */
 	signal(SIGCHLD, SIG_DFL);
 

@@ -40,4 +40,7 @@ bool command_takes(const struct command *command, const struct option_spec *opti
 /* Prints the help of a command, or of replayc for NULL. */
 void print_help(const struct command *command);
 
+/* Answers the scripts in completion/, given the words up to the cursor. */
+void print_completions(int count, char **words);
+
 #endif

@@ -117,8 +117,7 @@ struct parser {
 	struct options *options;
 };
 
-/* Finds the option that a word names, and any value that is attached to it. */
-static const struct option_spec *find_option(const char *word, const char **value)
+const struct option_spec *find_option(const char *word, const char **value)
 {
 	size_t length = strcspn(word + 2, "=");
 	for (const struct option_spec *option = option_specs; option->name; option++) {

@@ -46,6 +46,9 @@ struct option_spec {
 /* Ends with an entry that has no name. */
 extern const struct option_spec option_specs[];
 
+/* Finds the option that a word names, or NULL, and any value that is attached to it. */
+const struct option_spec *find_option(const char *word, const char **value);
+
 /* Returns false after a complaint. Either way, free_options() follows. */
 bool parse_command_line(int count, char **words, struct options *options);
 void free_options(struct options *options);
