@@ -1,5 +1,6 @@
 /* Measures libjitlog alone, on the sample compiler, which does nothing but read its inputs. */
 #include <err.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +13,9 @@ enum {
 	METHODS = 4096,
 	LOGS = 50000,
 	ROUNDS = 5,
+	INPUTS = 20,
+	WORK_WORDS = 5000,
+	CODE_SIZE = 512,
 	CHURN_LOGS = 1000000,
 	CHURN_BUDGET = 4 << 20
 };
@@ -110,6 +114,112 @@ static void report(const char *name, enum jitlog_compression compression)
 	       (double)bytes / LOGS);
 }
 
+enum access {
+	NO_INPUT,
+	DEFAULT_INPUTS,
+	REPEATED_INPUTS,
+	STORED_INPUTS
+};
+
+static int site_answer(const struct method *method, unsigned site)
+{
+	return (int)(method->counter & site);
+}
+
+/* Records logs with INPUTS inputs of one sort, and no code. */
+static double time_inputs(enum access access)
+{
+	struct method method = { .counter = access == STORED_INPUTS ? UINT64_MAX : 0 };
+	struct jitlog_anchor *anchor =
+		open_or_exit((struct jitlog_config){ .compression = JITLOG_COMPRESS_NONE });
+	double start = now();
+
+	for (size_t i = 0; i < LOGS; i++) {
+		struct jitlog *log = jitlog_begin(anchor, &method, 1, NULL);
+
+		for (unsigned site = 1; access != NO_INPUT && site <= INPUTS; site++)
+			(void)JITLOG_VARIABLE_CALL(log, SITE_COUNT, site_answer, &method,
+						   access == REPEATED_INPUTS ? 1 : site);
+		jitlog_end(log);
+	}
+
+	double each = (now() - start) / LOGS;
+
+	jitlog_close(anchor);
+	return each;
+}
+
+static void report_inputs(void)
+{
+	double best[STORED_INPUTS + 1];
+
+	for (int round = 0; round < ROUNDS; round++) {
+		for (enum access access = NO_INPUT; access <= STORED_INPUTS; access++) {
+			double each = time_inputs(access);
+
+			best[access] = round && best[access] < each ? best[access] : each;
+		}
+	}
+	printf("an empty log: %.0f ns; an input: %.1f ns at its default, %.1f read again, %.1f "
+	       "stored\n",
+	       best[NO_INPUT], (best[DEFAULT_INPUTS] - best[NO_INPUT]) / INPUTS,
+	       (best[REPEATED_INPUTS] - best[NO_INPUT]) / INPUTS,
+	       (best[STORED_INPUTS] - best[NO_INPUT]) / INPUTS);
+}
+
+/* Each log is part of a compilation of some microseconds, which the thread spends alone. */
+static void *compile_and_record(void *anchor)
+{
+	struct product product;
+
+	for (size_t i = 0; i < LOGS; i++) {
+		struct jitlog *log = jitlog_begin(anchor, methods, 1, NULL);
+
+		(void)JITLOG_VARIABLE_DATA(log, COUNTER, methods[i % METHODS].counter);
+		for (size_t j = 0; j < WORK_WORDS; j++)
+			((volatile uint64_t *)product.words)[j % MOST_SITES] = j;
+		jitlog_emit(log, i * CODE_SIZE, product.words, CODE_SIZE);
+		jitlog_end(log);
+	}
+	return NULL;
+}
+
+/* Returns the processor time of a compilation while two threads compile. */
+static double time_two_threads(bool shares_anchor)
+{
+	struct jitlog_anchor *own = open_or_exit((struct jitlog_config){ 0 });
+	struct jitlog_anchor *other = open_or_exit((struct jitlog_config){ 0 });
+	double start = now();
+	pthread_t thread;
+
+	if (pthread_create(&thread, NULL, compile_and_record, shares_anchor ? own : other) != 0)
+		errx(EXIT_FAILURE, "cannot start a thread");
+	compile_and_record(own);
+	pthread_join(thread, NULL);
+
+	double each = (now() - start) / (2 * LOGS);
+
+	jitlog_close(own);
+	jitlog_close(other);
+	return each;
+}
+
+static void report_threads(void)
+{
+	double best[2];
+
+	for (int round = 0; round < ROUNDS; round++) {
+		for (int shares = 0; shares < 2; shares++) {
+			double each = time_two_threads(shares);
+
+			best[shares] = round && best[shares] < each ? best[shares] : each;
+		}
+	}
+	printf("two threads: a compilation takes %.0f ns with an anchor each, and %.0f with one "
+	       "for both\n",
+	       best[false], best[true]);
+}
+
 static void report_churn(void)
 {
 	struct jitlog_anchor *anchor = open_or_exit((struct jitlog_config){
@@ -142,6 +252,8 @@ int main(void)
 	report("none", JITLOG_COMPRESS_NONE);
 	report("default", JITLOG_COMPRESS_DEFAULT);
 	report("small", JITLOG_COMPRESS_SMALL);
+	report_inputs();
+	report_threads();
 	report_churn();
 	return EXIT_SUCCESS;
 }

@@ -14,6 +14,7 @@ JITLOG_UNIT_TESTS := $(addprefix $(JITLOG_TESTS)/,macros logs budget copies repl
 UNIT_TESTS += $(JITLOG_UNIT_TESTS)
 TEST_NEEDS += $(if $(SANITIZE),,$(addprefix $(JITLOG_TESTS)/,stepping specimen fuzz_reader))
 PACKAGES_test += g++
+PACKAGES_bench += g++ valgrind
 LINT_FLAGS_libjitlog/tests := -DJITLOG_RECORD -DSAMPLE=sample_record_c
 
 $(JITLOG_TEST_OBJECTS)/%.o: FLAGS = -DJITLOG_RECORD

@@ -78,12 +78,16 @@ accepts() {
 	done
 }
 
-@test "the shared library exports its public names and no others" {
-	nm -D --defined-only "$BUILD/lib/libjitlog.so" | awk '{ print $3 }' >names
-	grep -x jitlog_open names
-	while read -r name; do
-		grep -qh "\b$name(" "$ROOT"/libjitlog/include/*.h || { echo "$name" && false; }
-	done <names
+@test "the shared library exports the recorded functions and no other name" {
+	nm -D --defined-only "$BUILD/lib/libjitlog.so" | awk '{ print $3 }' | sort >exported
+	sed -n 's/^function [^(]*\b\(jitlog_\w*\) (.*/\1/p' "$ROOT/libjitlog/tests/interface.txt" |
+		sort | diff - exported
+}
+
+@test "the public and the plug-in interface are as recorded" {
+	echo "Lines may be added, never changed. To record additions, in libjitlog/tests:"
+	echo "./interface.sh >interface.txt"
+	"$ROOT/libjitlog/tests/interface.sh" | diff "$ROOT/libjitlog/tests/interface.txt" -
 }
 
 @test "the build identity follows the sources' contents, and not their names or order" {
