@@ -2,7 +2,7 @@
 
 CLASS_FILE_SOURCES := $(wildcard vmstub/classfile/*.c)
 VM_SOURCES := vmstub/main.c $(CLASS_FILE_SOURCES) \
-	$(wildcard vmstub/runtime/*.c vmstub/interp/*.c vmstub/natives/*.c)
+	$(wildcard vmstub/runtime/*.c vmstub/interp/*.c vmstub/natives/*.c vmstub/debug/*.c)
 VM_OBJECTS := $(VM_SOURCES:%.c=$(BUILD)/obj/%.o)
 VM_LIBS := -lgc -lz -lm -pthread
 VM_TESTS := $(BUILD)/tests/vmstub
@@ -31,3 +31,4 @@ $(VM_TESTS)/fuzz_class_file: vmstub/tests/fuzz_class_file.c $(CLASS_FILE_SOURCES
 
 include testdata/java/build.mk
 include vmstub/jit/build.mk
+include testdata/debug/build.mk

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "vmstub/debug/hooks.h"
 #include "vmstub/interp/interp.h"
 #include "vmstub/runtime/class_path.h"
 #include "vmstub/runtime/classes.h"
@@ -101,6 +102,7 @@ static void run_program(struct thread *thread)
 		vm_fatal("cannot start java.base: %s", describe_failure(thread));
 	if (adaptive_wants_no_main())
 		vm_exit(adaptive_run_instead_of_main(thread) ? 0 : 1);
+	debug_start(thread);
 	run_main_class(thread);
 	int status = failed(thread);
 

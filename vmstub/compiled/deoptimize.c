@@ -15,6 +15,7 @@ static void fill_frame(struct frame *frame, const struct stop *stop, const struc
 	unsigned locals = frame->method->max_locals;
 
 	frame->bci = from->bci;
+	frame->lacks_dead_locals = !adaptive_debugs;
 	frame->stack_size = from->stack_size;
 	for (unsigned i = 0; i < from->value_count; i++) {
 		const struct site_value *value = &stop->code->sites.values[from->first_value + i];

@@ -30,7 +30,8 @@ SLOW_PATH(bad_element)
 	}
 
 #define LOAD(prefix, type, slots)                                                                  \
-	ELEMENT_ACCESS(op_##prefix##aload, 2, slots, sp[0].j = ELEMENTS(type, array)[index])
+	ELEMENT_ACCESS(op_##prefix##aload, 2, slots,                                               \
+		       sp[0].j = (int64_t)ELEMENTS(type, array)[index])
 #define STORE(prefix, type, slots, value)                                                          \
 	ELEMENT_ACCESS(op_##prefix##astore, 2 + (slots), 0, ELEMENTS(type, array)[index] = (value))
 

@@ -1,4 +1,5 @@
 /* The instructions that branch, return and throw, and the yield points of loops. */
+#include "vmstub/debug/hooks.h"
 #include "vmstub/interp/handler.h"
 
 /* Out of line, so that the handler that calls it has no variable whose address is taken. */
@@ -172,5 +173,7 @@ INSTRUCTION(athrow)
 		return GO(null_pointer);
 	save_place(frame, pc, sp);
 	thread->head.exception = sp[-1].ref;
+	if (UNLIKELY(debug_is_enabled))
+		debug_code_threw(thread);
 	return GO(unwind);
 }

@@ -31,7 +31,8 @@ typedef HANDLER(handler);
 OPCODES(DECLARE_INSTRUCTION)
 #undef DECLARE_INSTRUCTION
 
-extern handler *const handlers[OPCODE_COUNT];
+/* interpreter_observe() changes it while other threads use it. */
+extern handler *handlers[OPCODE_COUNT];
 
 /* Goes on at the handler of the pending exception, or leaves the method. The place is saved. */
 handler unwind;

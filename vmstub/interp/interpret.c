@@ -1,16 +1,36 @@
 /* Enters and leaves interpreted and native frames, and carries exceptions to their handlers. */
+#include "vmstub/debug/hooks.h"
 #include "vmstub/interp/handler.h"
 #include "vmstub/runtime/heap.h"
 #include "vmstub/runtime/monitor.h"
 #include "vmstub/runtime/text.h"
 
 #define HANDLER_OF(NAME, name, length) op_##name,
-handler *const handlers[OPCODE_COUNT] = { OPCODES(HANDLER_OF) };
+static handler *const plain_handlers[OPCODE_COUNT] = { OPCODES(HANDLER_OF) };
+handler *handlers[OPCODE_COUNT] = { OPCODES(HANDLER_OF) };
+
+SLOW_PATH(observe)
+{
+	save_place(frame, pc, sp);
+	debug_instruction(thread, frame);
+	return failed(thread) ? GO(unwind) : GO(plain_handlers[*pc]);
+}
+
+void interpreter_observe(const bool is_observed[OPCODE_COUNT])
+{
+	for (int i = 0; i < OPCODE_COUNT; i++)
+		__atomic_store_n(&handlers[i], is_observed[i] ? observe : plain_handlers[i],
+				 __ATOMIC_RELEASE);
+}
 
 HANDLER(unwind)
 {
+	if (UNLIKELY(debug_is_enabled))
+		debug_exception_arrived(thread);
 	int32_t target = find_handler(thread, frame->method, frame->bci);
 
+	if (UNLIKELY(debug_is_enabled) && target < 0)
+		debug_frame_unwound(thread, frame);
 	if (target < 0)
 		return (union slot){ 0 };
 	adaptive_exception_caught(frame->method);
@@ -60,6 +80,7 @@ static inline bool enter(struct thread *thread, struct frame *frame)
 			return false;
 	}
 	if (UNLIKELY(method->access & ACC_SYNCHRONIZED)) {
+		/* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): it has a receiver */
 		struct object *object =
 			method->access & ACC_STATIC ? method->holder->mirror : frame->locals[0].ref;
 
@@ -91,10 +112,14 @@ static __attribute__((noinline)) union slot run_native(struct thread *thread, st
 	union slot result = { 0 };
 
 	if (enter(thread, &frame)) {
+		if (UNLIKELY(thread->head.interprets_only))
+			debug_native_entered(thread);
 		if (method->native)
 			result = method->native(thread, arguments);
 		else
 			throw_no_body(thread, method);
+		if (UNLIKELY(thread->head.interprets_only))
+			debug_native_returns(thread, result);
 	}
 	leave(thread, &frame);
 	return result;
@@ -127,5 +152,10 @@ run_bytecode(struct thread *thread, struct method *method, const union slot *arg
 union slot interpret_method(struct thread *thread, struct method *method,
 			    const union slot *arguments)
 {
+	struct method *newest = __atomic_load_n(&method->replacement, __ATOMIC_ACQUIRE);
+
+	if (UNLIKELY(newest))
+		return newest->code ? call_method(thread, newest, arguments)
+				    : run_bytecode(thread, newest, arguments);
 	return (method->bytecode ? run_bytecode : run_native)(thread, method, arguments);
 }

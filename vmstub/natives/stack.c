@@ -35,7 +35,7 @@ static bool is_hidden(const struct method *method)
 
 static bool makes_throwable(const struct method *method, const struct object *throwable)
 {
-	return is_subtype(throwable->class, method->holder) &&
+	return is_subtype(throwable->class, class_of_mirror(method->holder->mirror)) &&
 	       (strcmp(method->name, "<init>") == 0 ||
 		strcmp(method->name, "fillInStackTrace") == 0);
 }

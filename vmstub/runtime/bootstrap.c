@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "vmstub/classfile/class_file.h"
+#include "vmstub/debug/hooks.h"
 #include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/exceptions.h"
 #include "vmstub/runtime/heap.h"
@@ -45,6 +46,8 @@ struct class *define_hidden_class(struct thread *thread, struct builder *builder
 	struct class *class = define_class(thread, host->loader, NULL, bytes, size, host);
 
 	free(bytes);
+	if (class)
+		debug_class_prepared(thread, class);
 	/* It runs none of the program's code: a lambda's interfaces wait for their first real use.
 	 */
 	if (class)

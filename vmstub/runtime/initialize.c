@@ -2,6 +2,7 @@
 #include <pthread.h>
 
 #include "vmstub/classfile/class_file.h"
+#include "vmstub/debug/hooks.h"
 #include "vmstub/interp/interp.h"
 #include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/exceptions.h"
@@ -17,8 +18,13 @@ static pthread_cond_t state_changed = PTHREAD_COND_INITIALIZER;
 static enum class_state claim(struct thread *thread, struct class *class)
 {
 	pthread_mutex_lock(&state_lock);
-	while (class->state == CLASS_INITIALIZING && class->initializer != thread)
+	while (class->state == CLASS_INITIALIZING && class->initializer != thread) {
+		thread_pause(thread);
 		pthread_cond_wait(&state_changed, &state_lock);
+		pthread_mutex_unlock(&state_lock);
+		thread_continue(thread);
+		pthread_mutex_lock(&state_lock);
+	}
 	enum class_state state = class->state;
 
 	if (state == CLASS_LINKED) {
@@ -94,6 +100,7 @@ bool initialize_class(struct thread *thread, struct class *class)
 {
 	if (is_initialized(class))
 		return true;
+	debug_class_prepared(thread, class);
 	enum class_state state = claim(thread, class);
 
 	if (state == CLASS_FAILED)

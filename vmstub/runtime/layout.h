@@ -237,6 +237,9 @@ struct class
 	struct object *protection_domain; /* set once */
 	struct thread *initializer;       /* changes */
 	struct attributes attributes;
+	struct class *newest; /* changes: the version that the last redefinition made, or NULL */
+	struct class *older;  /* of such a version: the one before it */
+	bool is_prepared;     /* changes: a debugger may see it */
 	char primitive_type; /* the descriptor letter of int.class and its like; else 0 */
 	uintptr_t
 		weak_layout; /* for a weak reference, the collector's description of an instance */
@@ -261,6 +264,7 @@ struct frame {
 	uint32_t bci;          /* current whenever the frame calls, yields or throws */
 	uint16_t stack_size;   /* in slots; read when the frame is resumed */
 	uint8_t kind;
+	bool lacks_dead_locals; /* compiled code handed it back without them */
 };
 
 /* The part of a thread that compiled code reaches through r15. The collector scans it. */

@@ -98,6 +98,20 @@ void *loader_allocate(struct loader *loader, size_t size)
 	return memory;
 }
 
+void loader_parse(struct loader *loader, const uint8_t *bytes, size_t size, struct class_file *file)
+{
+	pthread_mutex_lock(&loaders_lock);
+	parse_class_file(bytes, size, &loader->arena, file);
+	pthread_mutex_unlock(&loaders_lock);
+}
+
+void loader_admit_version(struct class *version)
+{
+	pthread_mutex_lock(&loaders_lock);
+	adaptive_class_loaded(version);
+	pthread_mutex_unlock(&loaders_lock);
+}
+
 void loader_keep_alive(struct loader *loader, void *pointer)
 {
 	struct root *root = heap_allocate_scanned(sizeof(*root));

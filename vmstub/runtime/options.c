@@ -9,6 +9,7 @@
 
 #include "vmstub/adaptive/adaptive.h"
 #include "vmstub/classfile/arena.h"
+#include "vmstub/debug/hooks.h"
 
 #define DEBIAN_JDK "/usr/lib/jvm/java-17-openjdk-amd64"
 
@@ -60,6 +61,14 @@ static void append(const char **list, const char *item)
 	*list = item;
 }
 
+static void load_agent(const char *word, const char *value)
+{
+	const char *problem = debug_take_options(value);
+
+	if (problem)
+		refuse("%s: %s", word, problem);
+}
+
 /* Each of these gets the option as it was written, and its value. */
 #define SETTER(name, statement)                                                                    \
 	static void name(const char *word __attribute__((unused)),                                 \
@@ -103,6 +112,8 @@ static const struct option {
 	{ "-verbose:class", FLAG, log_classes, "", "name each class as it is loaded" },
 	{ "--add-opens", SEPARATE, open_jdk, " PACKAGE", "open all of the JDK to reflection" },
 	{ "--add-exports", SEPARATE, open_jdk, NULL, NULL },
+	{ "-agentlib:jdwp=", JOINED, load_agent, "OPTIONS", "let a debugger attach; try =help" },
+	{ "-Xrunjdwp:", JOINED, load_agent, NULL, NULL },
 	{ "--header-growth", SEPARATE, set_header_growth, " N",
 	  "keep N bytes free before each object" },
 	{ "--abort-on-exit", FLAG, abort_on_exit, "",
@@ -114,6 +125,7 @@ static const struct option {
 	{ "-h", FLAG, show_help, NULL, NULL },
 	{ "-Xms", JOINED, ignore, NULL, NULL },
 	{ "-Xshare:", JOINED, ignore, NULL, NULL },
+	{ "-Xdebug", FLAG, ignore, NULL, NULL },
 	{ "-server", FLAG, ignore, NULL, NULL },
 	{ "--enable-preview", FLAG, ignore, NULL, NULL },
 };

@@ -9,12 +9,14 @@
 #include <unistd.h>
 
 #include "vmstub/adaptive/adaptive.h"
+#include "vmstub/debug/hooks.h"
 #include "vmstub/runtime/options.h"
 
 void vm_exit(int status)
 {
 	static pthread_mutex_t only_once = PTHREAD_MUTEX_INITIALIZER;
 
+	debug_vm_exits();
 	pthread_mutex_lock(&only_once);
 	adaptive_finish();
 	fflush(NULL);

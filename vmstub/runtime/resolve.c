@@ -32,7 +32,7 @@ struct class *resolve_class(struct thread *thread, struct class *class, uint16_t
 	/* No loader knows the name of a hidden class. */
 	for (struct class *own = class; own; own = own->host) {
 		if (constant->class_name == own->name)
-			return publish(constant, own);
+			return publish(constant, class_of_mirror(own->mirror));
 	}
 	return publish(constant, load_class(thread, class->loader, constant->class_name));
 }

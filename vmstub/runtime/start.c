@@ -3,6 +3,7 @@
 
 #include <unistd.h>
 
+#include "vmstub/debug/hooks.h"
 #include "vmstub/interp/interp.h"
 #include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/exceptions.h"
@@ -35,6 +36,7 @@ bool attach_thread(struct thread *thread, const char *name)
 			    find_method(java_thread->class, "<init>",
 					"(Ljava/lang/ThreadGroup;Ljava/lang/String;)V"),
 			    arguments);
+	debug_thread_started(thread);
 	return !failed(thread);
 }
 

@@ -7,6 +7,7 @@
 #include <sched.h>
 #include <unistd.h>
 
+#include "vmstub/debug/hooks.h"
 #include "vmstub/interp/interp.h"
 #include "vmstub/runtime/exceptions.h"
 #include "vmstub/runtime/heap.h"
@@ -57,9 +58,14 @@ void thread_pause(struct thread *thread)
 
 void thread_continue(struct thread *thread)
 {
-	while (__atomic_load_n(&thread->inspectors, __ATOMIC_ACQUIRE))
-		sched_yield();
-	pthread_mutex_lock(&thread->running);
+	for (;; debug_await_resumption(thread)) {
+		while (__atomic_load_n(&thread->inspectors, __ATOMIC_ACQUIRE))
+			sched_yield();
+		pthread_mutex_lock(&thread->running);
+		if (!__atomic_load_n(&thread->is_held, __ATOMIC_SEQ_CST))
+			return;
+		thread_pause(thread);
+	}
 }
 
 void thread_yield_point(struct thread *thread)
@@ -69,7 +75,8 @@ void thread_yield_point(struct thread *thread)
 		return;
 	}
 	__atomic_store_n(&thread->head.stack_limit, thread->overflow_limit, __ATOMIC_SEQ_CST);
-	if (__atomic_load_n(&thread->inspectors, __ATOMIC_SEQ_CST)) {
+	if (__atomic_load_n(&thread->inspectors, __ATOMIC_SEQ_CST) ||
+	    __atomic_load_n(&thread->is_held, __ATOMIC_SEQ_CST)) {
 		thread_pause(thread);
 		thread_continue(thread);
 	}
@@ -249,6 +256,7 @@ void thread_finish(struct thread *thread)
 		call_thread_method(thread, "dispatchUncaughtException", "(Ljava/lang/Throwable;)V",
 				   take_exception(thread));
 	call_thread_method(thread, "exit", "()V", NULL);
+	debug_thread_ends(thread);
 	monitor_enter(thread, java_thread);
 	thread_set_status(thread, THREAD_TERMINATED);
 	*native_thread_field(java_thread) = NULL;
@@ -258,6 +266,7 @@ void thread_finish(struct thread *thread)
 
 static void run_java_thread(struct thread *thread)
 {
+	debug_thread_started(thread);
 	call_virtual(thread, thread->head.java_thread, "run", "()V");
 	thread_finish(thread);
 }

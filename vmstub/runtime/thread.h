@@ -26,6 +26,8 @@ struct thread {
 	const void *stack_base,
 		*stopped_at; /* the part of its stack in use at the last collection */
 	uint32_t inspectors; /* how many threads wait for that, to walk its stack */
+	bool is_held; /* a debugger has suspended it, so its next pause lasts until that ends */
+	struct debuggee *debuggee;
 };
 
 /* The values of Thread.threadStatus. */
