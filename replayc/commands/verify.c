@@ -7,10 +7,14 @@
 #include "replayc/cli/command.h"
 #include "replayc/dump/compilation.h"
 #include "replayc/dump/selector.h"
+#include "replayc/fleet/share.h"
 #include "replayc/render/junit.h"
+#include "replayc/render/tally.h"
 #include "replayc/worker/crew.h"
 
 struct verification {
+	const struct share *share;
+	const struct portion *portion;
 	struct dump *dump;
 	struct task *tasks; /* in the order of ids */
 	size_t count;
@@ -26,17 +30,16 @@ static double seconds(uint64_t nanoseconds)
 	return (double)nanoseconds / NANOSECONDS_PER_SECOND;
 }
 
-/* Each dump starts at another shard, so that many small ones are spread evenly too. */
-static bool plan_tasks(struct verification *verification, size_t dump_number)
+static bool plan_tasks(struct verification *verification)
 {
 	const struct options *options = verification->dump->options;
+	const struct portion *portion = verification->portion;
 	struct selection selection;
 	if (!select_all(verification->dump, options->only, &selection))
 		return false;
 	verification->tasks = allocate(selection.count, sizeof(struct task));
-	for (size_t i = 0; i < selection.count; i++)
-		if ((i + dump_number) % options->shard.count == options->shard.number - 1)
-			verification->tasks[verification->count++].compilation = selection.items[i];
+	for (size_t i = portion->first; i < selection.count; i += portion->step)
+		verification->tasks[verification->count++].compilation = selection.items[i];
 	free(selection.items);
 	return true;
 }
@@ -99,7 +102,7 @@ static int tally(struct verification *verification)
 	}
 	if (!verification->trouble && dump->refused_anchors)
 		verification->trouble = copy_string("an anchor could not be read");
-	if (!verification->trouble && !verification->checked && dump->options->shard.count == 1) {
+	if (!verification->trouble && !verification->checked && verification->portion->step == 1) {
 		complain_of(dump, "no code was checked, as %s",
 			    verification->count ? "no compilation has both code and a readable log"
 						: dump->anchors[0].info->disabled ?: "nothing was compiled");
@@ -173,36 +176,17 @@ static void print_verification(const struct verification *verification)
 	print_findings(verification);
 	if (!dump->options->only)
 		print_uncompared(verification);
-
-	print("%s: %zu compilation%s", dump->name, verification->count,
-	      plural(verification->count));
-	const char *separator = ": ";
-	for (size_t i = 0; i < VERDICT_COUNT; i++) {
-		if (verification->counts[i]) {
-			print("%s", separator);
-			print_styled(verdicts[i].style, "%zu %s", verification->counts[i],
-				     verdicts[i].name);
-			separator = ", ";
-		}
-	}
-	end_line();
+	print_tally(dump->name, verification->counts);
 }
 
 static void print_verification_json(const struct verification *verification)
 {
 	const struct dump *dump = verification->dump;
-	const struct shard *shard = &dump->options->shard;
 	json_t *head = dump_json(dump->path);
-	set_number(head, "total", verification->count);
-	json_t *counts = add_object(head, "counts");
-	for (size_t i = 0; i < VERDICT_COUNT; i++)
-		if (verification->counts[i])
-			set_number(counts, verdicts[i].name, verification->counts[i]);
+	tally_in_json(verification->counts, head);
 	set_value(head, "replay_seconds", json_real(seconds(verification->nanoseconds)));
 	set_flag(head, "relocated", verification->relocated);
-	if (shard->count > 1)
-		set_value(head, "shard",
-			  json_pack("{sisi}", "number", shard->number, "of", shard->count));
+	share_in_json(verification->share, head);
 	set_text(head, "error", verification->trouble);
 
 	begin_json_list(head, "results");
@@ -215,50 +199,30 @@ static void print_verification_json(const struct verification *verification)
 	end_json_list();
 }
 
-static enum junit_outcome junit_outcome_of(enum verdict verdict)
-{
-	if (verdicts[verdict].status != STATUS_SAME)
-		return verdicts[verdict].status == STATUS_DIFFERENT ? JUNIT_FAILED : JUNIT_ERROR;
-	return verdict == VERDICT_NO_LOG ? JUNIT_SKIPPED : JUNIT_PASSED;
-}
-
-static void write_junit_case(FILE *file, const struct dump *dump, const struct task *task)
-{
-	struct name name;
-	char *title = format_string("%s %s", label_of(dump, task->compilation).text,
-				    name_of(task->compilation, &name));
-	char *explanation = explain_outcome(&task->outcome);
-	junit_add_case(file, &(struct junit_case){
-				     .suite = dump->path,
-				     .name = title,
-				     .outcome = junit_outcome_of(task->outcome.verdict),
-				     .type = verdicts[task->outcome.verdict].name,
-				     .message = explanation,
-				     .seconds = seconds(task->outcome.nanoseconds),
-			     });
-	free(title);
-	free(explanation);
-}
-
 static void write_junit_suite(FILE *file, const char *path, const struct verification *verification)
 {
-	size_t counts[JUNIT_OUTCOMES] = { [JUNIT_ERROR] = verification->trouble != NULL };
-	for (size_t i = 0; i < VERDICT_COUNT; i++)
-		counts[junit_outcome_of(i)] += verification->counts[i];
-	junit_begin_suite(file, path, counts, seconds(verification->nanoseconds));
-	for (size_t i = 0; i < verification->count; i++)
-		write_junit_case(file, verification->dump, &verification->tasks[i]);
-	if (verification->trouble)
-		junit_add_case(file, &(struct junit_case){ path, "dump", JUNIT_ERROR, "trouble",
-							   verification->trouble, 0 });
-	junit_end_suite(file);
+	begin_dump_suite(file, path, verification->counts, seconds(verification->nanoseconds),
+			 verification->trouble);
+	for (size_t i = 0; i < verification->count; i++) {
+		const struct task *task = &verification->tasks[i];
+		struct name name;
+		add_compilation_case(file, path,
+				     label_of(verification->dump, task->compilation).text,
+				     name_of(task->compilation, &name), &task->outcome);
+	}
+	end_dump_suite(file, path, verification->trouble);
 }
 
-static int verify_dump(const struct options *options, size_t number, FILE *junit, size_t *checked)
+static int verify_dump(const struct share *share, size_t number, FILE *junit, size_t *checked)
 {
-	const char *path = operand(options, number);
-	struct verification verification = { .dump = open_dump(path, options, ANCHOR_REQUIRED) };
-	if (verification.dump && plan_tasks(&verification, number))
+	const struct options *options = share->options;
+	const char *path = share->portions[number].path;
+	struct verification verification = {
+		.share = share,
+		.portion = &share->portions[number],
+		.dump = open_dump(path, options, ANCHOR_REQUIRED),
+	};
+	if (verification.dump && plan_tasks(&verification))
 		run_all(&verification);
 	else
 		verification.trouble = copy_string(first_complaint());
@@ -266,7 +230,7 @@ static int verify_dump(const struct options *options, size_t number, FILE *junit
 	bool has_results = verification.dump && (verification.count || !verification.trouble);
 	int status = has_results ? tally(&verification) : STATUS_TROUBLE;
 	if (!has_results)
-		report_failed_dump(path, options);
+		report_failed_dump(share, path);
 	else if (options->json)
 		print_verification_json(&verification);
 	else
@@ -295,10 +259,12 @@ static int run_verify(const struct options *options)
 
 	int status = STATUS_SAME;
 	size_t checked = 0;
-	for (size_t i = 0; i < options->operands.count; i++) {
-		status = worse_status(status, verify_dump(options, i, junit, &checked));
+	struct share share = take_share(options, DUMPS_OR_COMPILATIONS);
+	for (size_t i = 0; i < share.count; i++) {
+		status = worse_status(status, verify_dump(&share, i, junit, &checked));
 		fflush(stdout);
 	}
+	free(share.portions);
 	if (!checked && status != STATUS_TROUBLE) {
 		complain("no code was checked in shard %u/%u; use fewer shards",
 			 options->shard.number, options->shard.count);

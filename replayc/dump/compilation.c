@@ -55,15 +55,20 @@ static size_t anchor_number(const struct dump *dump, const struct compilation *c
 	return (size_t)(compilation->anchor - dump->anchors) + 1;
 }
 
-struct label label_of(const struct dump *dump, const struct compilation *compilation)
+struct label label_for(uint64_t id, uint64_t anchor)
 {
 	struct label label = { "id:?" };
-	if (compilation->id && dump->anchor_count > 1)
-		snprintf(label.text, sizeof(label.text), "id:%" PRIu64 "@%zu", compilation->id,
-			 anchor_number(dump, compilation));
-	else if (compilation->id)
-		snprintf(label.text, sizeof(label.text), "id:%" PRIu64, compilation->id);
+	if (id && anchor)
+		snprintf(label.text, sizeof(label.text), "id:%" PRIu64 "@%" PRIu64, id, anchor);
+	else if (id)
+		snprintf(label.text, sizeof(label.text), "id:%" PRIu64, id);
 	return label;
+}
+
+struct label label_of(const struct dump *dump, const struct compilation *compilation)
+{
+	return label_for(compilation->id,
+			 dump->anchor_count > 1 ? anchor_number(dump, compilation) : 0);
 }
 
 static const struct jitlog_entry *identify(const struct dump *dump,

@@ -31,6 +31,9 @@ struct label {
 
 struct label label_of(const struct dump *dump, const struct compilation *compilation);
 
+/* The same from an id and an anchor's number, which is 0 if there is only one anchor. */
+struct label label_for(uint64_t id, uint64_t anchor);
+
 /* Adds id, name and address to an object, and the compiler if the dump has several. */
 void identify_in_json(const struct dump *dump, const struct compilation *compilation,
 		      json_t *object);

@@ -203,12 +203,3 @@ json_t *dump_json(const char *path)
 	set_text(object, "dump", path);
 	return object;
 }
-
-void report_failed_dump(const char *path, const struct options *options)
-{
-	if (!options->json || options->operands.count < 2)
-		return;
-	json_t *object = dump_json(path);
-	set_text(object, "error", first_complaint());
-	print_json(object);
-}

@@ -88,9 +88,6 @@ void explain_missing_anchor(const struct dump *dump);
 /* Starts a command's JSON object. */
 json_t *dump_json(const char *path);
 
-/* In a run over several dumps, gives the one that failed its JSON line, from the complaint. */
-void report_failed_dump(const char *path, const struct options *options);
-
 /* Fills in the compilations and their ranges, once, and warns of damaged logs. */
 void index_compilations(struct dump *dump);
 
