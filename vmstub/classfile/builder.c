@@ -196,7 +196,16 @@ void put_member_op(struct builder *builder, enum opcode opcode, const char *clas
 		append_number(&builder->code, (parameter_slots(descriptor) + 1) << 8, 2);
 }
 
-void put_skip(struct builder *builder, enum opcode opcode, uint16_t bytes)
+size_t put_branch(struct builder *builder, enum opcode opcode)
 {
-	put_with_operand(builder, opcode, opcode_length(opcode) + bytes);
+	put_with_operand(builder, opcode, 0);
+	return builder->code.size - opcode_length(opcode);
+}
+
+void land_branch(struct builder *builder, size_t branch)
+{
+	size_t offset = builder->code.size - branch;
+
+	builder->code.bytes[branch + 1] = offset >> 8;
+	builder->code.bytes[branch + 2] = offset;
 }

@@ -47,7 +47,9 @@ void put_class_op(struct builder *builder, enum opcode opcode, const char *class
 void put_member_op(struct builder *builder, enum opcode opcode, const char *class_name,
 		   const char *name, const char *descriptor);
 
-/* Emits a branch over the next so many bytes. */
-void put_skip(struct builder *builder, enum opcode opcode, uint16_t bytes);
+/* Emits a forward branch, and returns its place. land_branch makes it go to the next instruction.
+ */
+size_t put_branch(struct builder *builder, enum opcode opcode);
+void land_branch(struct builder *builder, size_t branch);
 
 #endif

@@ -253,9 +253,10 @@ NATIVE(access_variable)
 		     next < class->methods + class->method_count; next++) {
 			if (next->name != access->name || !(next->access & ACC_STATIC))
 				continue;
-			return next->descriptor == access->descriptor
-				       ? call_method(thread, next, args)
-				       : call_converting(thread, next, args);
+			if (next->descriptor != access->descriptor)
+				return call_converting(thread, next, args);
+			learn_usual_access(access, args[0].ref->class, next);
+			return call_method(thread, next, args);
 		}
 	}
 	throw_new(thread, "java/lang/UnsupportedOperationException", NULL);

@@ -15,6 +15,13 @@ bool is_signature_polymorphic(const struct class *holder, const char *name);
 struct method *link_polymorphic_call(struct thread *thread, struct class *host,
 				     const struct constant *site);
 
+/*
+ * Makes the site of access, a native, call method itself for handles of that class, where the
+ * compiler can inline it. Only the first class that a site sees is treated so.
+ */
+void learn_usual_access(const struct method *access, const struct class *handle_class,
+			struct method *method);
+
 /* Returns the MethodHandle or MethodType of a constant of host. */
 struct object *link_handle_constant(struct thread *thread, struct class *host,
 				    const struct constant *constant);

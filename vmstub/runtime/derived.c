@@ -144,9 +144,11 @@ static void put_record_hash(struct call_site *site)
 
 static void put_false_unless(struct builder *builder, enum opcode condition)
 {
-	put_skip(builder, condition, opcode_length(OP_ICONST_0) + opcode_length(OP_IRETURN));
+	size_t branch = put_branch(builder, condition);
+
 	put_op(builder, OP_ICONST_0);
 	put_op(builder, OP_IRETURN);
+	land_branch(builder, branch);
 }
 
 static void put_record_comparison(struct call_site *site)

@@ -189,21 +189,58 @@ static const char *erased_type(const char *type)
 	return is_reference_type(*type) ? OBJECT : text_printf("%c", *type);
 }
 
-/* Adds the native under an erased descriptor, which is that of the handle's own method. */
+static void put_access(struct builder *builder, const char *name, const char *erased,
+		       const char *descriptor)
+{
+	const char *result = return_type_of(descriptor);
+
+	put_parameters(builder, descriptor);
+	put_member_op(builder, OP_INVOKESTATIC, builder->name, name, erased);
+	if (is_reference_type(*result))
+		put_class_op(builder, OP_CHECKCAST, class_name_of_type(result));
+}
+
+/*
+ * Adds a native that does the access for any handle, under the erased descriptor that the handle's
+ * own method has. The target goes past it for handles of the usual class: see learn_usual_access.
+ */
 static void add_var_handle_access(struct builder *builder, const struct constant *site,
 				  const char *descriptor)
 {
-	const char *erased = "(L" VAR_HANDLE ";", *result = return_type_of(descriptor);
+	const char *erased = "(L" VAR_HANDLE ";";
 
 	for_each_parameter(type, site->descriptor) erased =
 		text_printf("%s%s", erased, erased_type(type));
-	erased = text_printf("%s)%s", erased, erased_type(result));
+	erased = text_printf("%s)%s", erased, erased_type(return_type_of(descriptor)));
 	builder_add_method(builder, ACC_STATIC | ACC_NATIVE, site->name, erased, 0);
-	put_parameters(builder, descriptor);
-	put_member_op(builder, OP_INVOKESTATIC, builder->name, site->name, erased);
-	if (is_reference_type(*result))
-		put_class_op(builder, OP_CHECKCAST, class_name_of_type(result));
+	builder_add_field(builder, ACC_STATIC | ACC_VOLATILE, "usual", CLASS);
+	put_load(builder, 'L', 0);
+	put_member_op(builder, OP_INVOKEVIRTUAL, "java/lang/Object", "getClass", "()" CLASS);
+	put_member_op(builder, OP_GETSTATIC, builder->name, "usual", CLASS);
+	size_t if_unusual = put_branch(builder, OP_IF_ACMPNE);
+
+	put_access(builder, site->name, erased, descriptor);
+	put_return(builder, *return_type_of(descriptor));
+	land_branch(builder, if_unusual);
+	put_access(builder, site->name, erased, descriptor);
 	add_target(builder, descriptor);
+}
+
+void learn_usual_access(const struct method *access, const struct class *handle_class,
+			struct method *method)
+{
+	struct class *class = access->holder;
+	struct constant *call = class->constants;
+	void *none = NULL;
+
+	if (*(struct object **)class->fields[0].address)
+		return;
+	while (call->tag != CONSTANT_METHOD || call->name != access->name)
+		call++;
+	if (__atomic_compare_exchange_n(&call->resolved, &none, method, false, __ATOMIC_SEQ_CST,
+					__ATOMIC_RELAXED))
+		__atomic_store_n((struct object **)class->fields[0].address, handle_class->mirror,
+				 __ATOMIC_RELEASE);
 }
 
 struct method *link_polymorphic_call(struct thread *thread, struct class *host,

@@ -16,16 +16,16 @@ static bool inherits(const struct class *class, const struct class *supertype)
 {
 	if (class->element && supertype->element)
 		return inherits(class->element, supertype->element);
-	for (; class; class = class->super) {
-		if (class == supertype)
-			return true;
-		for (int i = 0; (supertype->access & ACC_INTERFACE) && i < class->interface_count;
-		     i++) {
-			if (inherits(class->interfaces[i], supertype))
+	if (supertype->access & ACC_INTERFACE) {
+		for (struct class *const *interface = class->interfaces; *interface; interface++) {
+			if (*interface == supertype)
 				return true;
 		}
+		return class == supertype;
 	}
-	return false;
+	while (class && class != supertype)
+		class = class->super;
+	return class != NULL;
 }
 
 bool search_supertypes(struct class *subtype, struct class *supertype)

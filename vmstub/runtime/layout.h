@@ -226,7 +226,7 @@ struct class
 	const char *name;          /* as in class files: java/lang/String, [I */
 	const char *source_file;   /* or NULL */
 	struct class *super;
-	struct class **interfaces; /* the direct ones */
+	struct class **interfaces; /* interface_count direct ones, the inherited ones, and NULL */
 	struct constant *constants;
 	struct method *methods;
 	struct field *fields;
@@ -240,7 +240,7 @@ struct class
 	struct class *newest; /* changes: the version that the last redefinition made, or NULL */
 	struct class *older;  /* of such a version: the one before it */
 	bool is_prepared;     /* changes: a debugger may see it */
-	char primitive_type; /* the descriptor letter of int.class and its like; else 0 */
+	char primitive_type;  /* the descriptor letter of int.class and its like; else 0 */
 	uintptr_t
 		weak_layout; /* for a weak reference, the collector's description of an instance */
 	/* Changes: chains by selector % INTERFACE_TABLE_SIZE, filled in as calls miss. */
@@ -283,7 +283,7 @@ struct thread_head {
 	int32_t tid;              /* the kernel's */
 	/* Chained through their first word, and zero otherwise. */
 	void *free_lists[SIZE_CLASSES];
-	bool interprets_only;  /* changes: a debugger follows it instruction by instruction */
+	bool interprets_only; /* changes: a debugger follows it instruction by instruction */
 
 	/* These belong to compiled/stale.c. */
 	uintptr_t stale_frame; /* the frame pointer of the innermost one, or 0 */

@@ -176,6 +176,42 @@ static struct class *derive(struct loader *loader, struct class *super, size_t n
 	return class;
 }
 
+static size_t count_interfaces(const struct class *class)
+{
+	size_t count = 0;
+
+	while (class && class->interfaces[count])
+		count++;
+	return count;
+}
+
+/* Appends those of parent's interfaces that the list lacks. */
+static void inherit_interfaces(struct class **list, const struct class *parent)
+{
+	for (size_t i = 0; parent && parent->interfaces[i]; i++) {
+		struct class **place = list;
+
+		while (*place && *place != parent->interfaces[i])
+			place++;
+		*place = parent->interfaces[i];
+	}
+}
+
+static void link_interfaces(struct class *class, struct class *const *direct, uint16_t count)
+{
+	size_t most = count + count_interfaces(class->super);
+
+	for (int i = 0; i < count; i++)
+		most += count_interfaces(direct[i]);
+	class->interfaces = arena_take(&class->loader->arena, (most + 1) * sizeof(*direct));
+	class->interface_count = count;
+	for (int i = 0; i < count; i++)
+		class->interfaces[i] = direct[i];
+	for (int i = 0; i < count; i++)
+		inherit_interfaces(class->interfaces, direct[i]);
+	inherit_interfaces(class->interfaces, class->super);
+}
+
 static struct class *complete(struct class *class, enum class_state state)
 {
 	class->state = state;
@@ -200,8 +236,7 @@ struct class *link_class(const struct definition *definition)
 	class->field_count = file->field_count;
 	class->methods = file->methods;
 	class->method_count = file->method_count;
-	class->interfaces = definition->interfaces;
-	class->interface_count = file->interface_count;
+	link_interfaces(class, definition->interfaces, file->interface_count);
 	class->host = definition->host;
 	class->origin = definition->origin;
 	link_fields(class);
@@ -228,8 +263,7 @@ struct class *link_array_class(struct class *element)
 	class->access = (element->access & ACC_PUBLIC) | ACC_FINAL | ACC_ABSTRACT;
 	class->element = element;
 	class->element_type = class->name[1];
-	class->interfaces = arena_copy(&class->loader->arena, interfaces, sizeof(interfaces));
-	class->interface_count = 2;
+	link_interfaces(class, interfaces, sizeof(interfaces) / sizeof(*interfaces));
 	return complete(class, CLASS_INITIALIZED);
 }
 
@@ -240,5 +274,6 @@ struct class *link_primitive_class(const struct primitive *primitive)
 	class->name = symbol(primitive->name);
 	class->access = ACC_PUBLIC | ACC_FINAL | ACC_ABSTRACT;
 	class->primitive_type = primitive->type;
+	link_interfaces(class, NULL, 0);
 	return complete(class, CLASS_INITIALIZED);
 }

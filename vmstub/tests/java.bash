@@ -12,7 +12,7 @@ programs_in() {
 transcript() {
 	local errors=$BATS_TEST_TMPDIR/errors status=0
 
-	LC_ALL=C.UTF-8 timeout 120 "$@" 2>"$errors" </dev/null || status=$?
+	LC_ALL=C.UTF-8 timeout 60 "$@" 2>"$errors" </dev/null || status=$?
 	echo "exit status $status"
 	cat "$errors"
 }
