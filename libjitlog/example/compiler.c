@@ -155,7 +155,7 @@ static void parse_word(struct compilation *c, struct scope *scope, const char *t
 	if (!*end)
 		add(c, scope, OP_CONSTANT, 0, number);
 	else if (sign)
-		add(c, scope, OP_ADD + (sign - operators), 2, 0);
+		add(c, scope, (enum operation)(OP_ADD + (sign - operators)), 2, 0);
 	else if (strcmp(text, "@") == 0)
 		add(c, scope, OP_LOAD, 1, 0);
 	else if (strcmp(text, "x") == 0)

@@ -33,7 +33,7 @@ static const struct option flags[] = {
 	{ NULL, 0, NULL, 0 },
 };
 
-static _Noreturn void usage(void)
+static __attribute__((noreturn)) void usage(void)
 {
 	fputs("usage: host [OPTION...] eval FORMULA X\n"
 	      "       host [OPTION...] SCENE [COUNT]\n\n"
@@ -70,8 +70,9 @@ static void catch_faults(void)
 {
 	static char memory[HANDLER_STACK_SIZE];
 	stack_t stack = { .ss_sp = memory, .ss_size = sizeof(memory) };
-	struct sigaction action = { .sa_handler = abort_on, .sa_flags = SA_ONSTACK | SA_SIGINFO };
+	struct sigaction action = { .sa_flags = SA_ONSTACK | SA_SIGINFO };
 
+	action.sa_handler = abort_on;
 	if (sigaltstack(&stack, NULL) != 0 || sigaction(SIGSEGV, &action, NULL) != 0 ||
 	    sigaction(SIGILL, &action, NULL) != 0)
 		err(EXIT_FAILURE, "cannot catch faults");
@@ -107,7 +108,7 @@ int main(int count, char **arguments)
 	count -= optind;
 	arguments += optind;
 	setvbuf(stdout, NULL, _IOLBF, 0);
-	runtime_start(code_memory, filter);
+	runtime_start((enum code_memory)code_memory, filter);
 	if (catches)
 		catch_faults();
 	if (count == 3 && strcmp(arguments[0], "eval") == 0)

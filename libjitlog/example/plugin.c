@@ -29,8 +29,10 @@ static void replay(struct jitlog *log, const struct jitlog_request *request)
 			return;
 		}
 	}
-	compile(log, request->subject, options, &code);
+	compile(log, (const struct symbol *)request->subject, options, &code);
 }
+
+static const char *const passes[] = { "parse", "fold", "emit", NULL };
 
 const struct jitlog_plugin jitlog_plugin = {
 	.size = sizeof(jitlog_plugin),
@@ -39,6 +41,6 @@ const struct jitlog_plugin jitlog_plugin = {
 	.capabilities = JITLOG_CAN_RELOCATE | JITLOG_CAN_SET_OPTIONS | JITLOG_CAN_SHOW_PASSES |
 			JITLOG_CAN_GATE | JITLOG_CAN_MAP_SOURCE,
 	.unwind = JITLOG_UNWIND_FRAME_POINTER,
-	.passes = (const char *const[]){ "parse", "fold", "emit", NULL },
+	.passes = passes,
 	.compile = replay,
 };

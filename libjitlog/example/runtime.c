@@ -76,8 +76,8 @@ void runtime_open_anchor(bool filter)
 {
 	struct jitlog_config config = { .size = sizeof(config),
 					.compiler = &example_compiler,
-					.confidence = confidence,
-					.filter_from = filter ? 1 : 0 };
+					.filter_from = filter ? 1U : 0U,
+					.confidence = confidence };
 
 	anchor = jitlog_open(&config);
 }
@@ -89,12 +89,12 @@ struct jitlog_anchor *runtime_anchor(void)
 
 static char *map_cache(int protection, int file)
 {
-	char *memory = mmap(NULL, CACHE_SIZE, protection,
+	void *memory = mmap(NULL, CACHE_SIZE, protection,
 			    file < 0 ? MAP_PRIVATE | MAP_ANONYMOUS : MAP_SHARED, file, 0);
 
 	if (memory == MAP_FAILED)
 		err(EXIT_FAILURE, "cannot map memory for code");
-	return memory;
+	return (char *)memory;
 }
 
 void runtime_start(enum code_memory memory, bool filter)
@@ -123,7 +123,7 @@ static size_t size_of(const char *name, const char *source)
 /* The texts are copied, as a dump leaves out the program's own constants. */
 static struct symbol *define(struct symbol model)
 {
-	struct symbol *symbol = malloc(size_of(model.name, model.source));
+	struct symbol *symbol = (struct symbol *)malloc(size_of(model.name, model.source));
 
 	if (!symbol)
 		err(EXIT_FAILURE, "cannot define %s", model.name);
@@ -143,17 +143,19 @@ static struct symbol *define(struct symbol model)
 
 struct symbol *define_variable(const char *name, int64_t value)
 {
-	return define((struct symbol){ name, "", VARIABLE, .value = value });
+	return define(
+		(struct symbol){ .name = name, .source = "", .type = VARIABLE, .value = value });
 }
 
 struct symbol *define_formula(const char *name, const char *source)
 {
-	return define((struct symbol){ name, source, .type = FORMULA });
+	return define((struct symbol){ .name = name, .source = source, .type = FORMULA });
 }
 
 struct symbol *define_native(const char *name, int64_t (*function)(int64_t))
 {
-	return define((struct symbol){ name, "", NATIVE, .code = (uintptr_t)function });
+	return define((struct symbol){
+		.name = name, .source = "", .type = NATIVE, .code = (uintptr_t)function });
 }
 
 void freeze(struct symbol *variable)

@@ -207,7 +207,7 @@ struct shared_work {
 
 static void *compile_share(void *argument)
 {
-	struct shared_work *work = argument;
+	struct shared_work *work = (struct shared_work *)argument;
 
 	for (long i; (i = __atomic_fetch_add(&work->next, 1, __ATOMIC_RELAXED)) < work->count;)
 		make_numbered(i);
@@ -267,7 +267,7 @@ static void open_second_anchor(long count)
 
 static void copy_anchor(long count)
 {
-	static _Alignas(8) volatile char copy[ANCHOR_SIZE] = { 1 };
+	static volatile char copy[ANCHOR_SIZE] __attribute__((aligned(8))) = { 1 };
 	const char *anchor = (const char *)runtime_anchor();
 
 	(void)count;
