@@ -80,6 +80,36 @@ static void initialize_interfaces(struct thread *thread, const struct class *cla
 	}
 }
 
+/* Keeps a summary of the pending exception, as the cause of the errors of later uses. */
+static void remember_failure(struct thread *thread, struct class *class)
+{
+	struct object *thrown = take_exception(thread);
+	struct object *message = REFERENCE_FIELD(thrown, "detailMessage");
+	const char *summary =
+		text_printf("Exception %s%s%s [in thread \"%s\"]", external_name(thrown->class),
+			    message ? ": " : "", message ? string_text(message) : "",
+			    string_text(REFERENCE_FIELD(thread->head.java_thread, "name")));
+	struct object *error = construct(thread, "java/lang/ExceptionInInitializerError",
+					 "(Ljava/lang/String;)V", new_string(thread, summary));
+
+	call_virtual(
+		thread, error, "setStackTrace", "([Ljava/lang/StackTraceElement;)V",
+		call_virtual(thread, thrown, "getOurStackTrace", "()[Ljava/lang/StackTraceElement;")
+			.ref);
+	if (error)
+		loader_keep_alive(class->loader, error);
+	class->failure = error;
+	thread->head.exception = thrown;
+}
+
+static void throw_earlier_failure(struct thread *thread, const struct class *class)
+{
+	throw_new(thread, "java/lang/NoClassDefFoundError", "Could not initialize class %s",
+		  external_name(class));
+	if (class->failure && pending_exception_is(thread, "java/lang/NoClassDefFoundError"))
+		REFERENCE_FIELD(thread->head.exception, "cause") = class->failure;
+}
+
 static void run_initializers(struct thread *thread, struct class *class)
 {
 	struct method *initializer = find_declared_method(class, symbol("<clinit>"), symbol("()V"));
@@ -89,9 +119,11 @@ static void run_initializers(struct thread *thread, struct class *class)
 	if (!failed(thread) && class->super && !(class->access & ACC_INTERFACE) &&
 	    initialize_class(thread, class->super))
 		initialize_interfaces(thread, class);
-	if (failed(thread) || !initializer)
-		return;
-	call_method(thread, initializer, &no_arguments);
+	if (!failed(thread) && initializer)
+		call_method(thread, initializer, &no_arguments);
+	if (failed(thread) && thread->head.java_thread &&
+	    !pending_exception_is(thread, "java/lang/VirtualMachineError"))
+		remember_failure(thread, class);
 	if (failed(thread) && !pending_exception_is(thread, "java/lang/Error"))
 		throw_wrapped(thread, "java/lang/ExceptionInInitializerError");
 }
@@ -104,8 +136,7 @@ bool initialize_class(struct thread *thread, struct class *class)
 	enum class_state state = claim(thread, class);
 
 	if (state == CLASS_FAILED)
-		throw_new(thread, "java/lang/NoClassDefFoundError", "Could not initialize class %s",
-			  external_name(class));
+		throw_earlier_failure(thread, class);
 	if (state != CLASS_LINKED)
 		return state != CLASS_FAILED;
 	run_initializers(thread, class);

@@ -235,6 +235,7 @@ struct class
 	struct class *host;               /* of a hidden class: the class that it was made for */
 	const char *origin;               /* the directory or jar that it came from, or NULL */
 	struct object *protection_domain; /* set once */
+	struct object *failure;           /* set once: why it could not be initialised */
 	struct thread *initializer;       /* changes */
 	struct attributes attributes;
 	struct class *newest; /* changes: the version that the last redefinition made, or NULL */

@@ -59,8 +59,9 @@ public class Initialization {
         Show.all(Derived.own);
         Show.all(Plain.VALUE, Egg.value, Hen.value);
         Show.value(() -> Broken.value);
-        Show.kind(() -> Broken.value);
-        Show.kind(ChildOfBroken::new);
+        Show.value(() -> Broken.value);
+        Show.value(ChildOfBroken::new);
+        Show.value(ChildOfBroken::new);
         int[] seen = new int[4];
         Thread[] racers = new Thread[seen.length];
         for (int i = 0; i < racers.length; i++) {
