@@ -45,13 +45,18 @@ function diffRows(lines) {
 	return shown;
 }
 
-function sectionView(section) {
-	const { before, pass } = section;
-	if (!before)
-		return [el('h2.name', section.title), el('div.lines.boxed', section.lines.map(line => el('div', line)))];
+function diffView(section) {
+	const name = passName(section.pass);
 	return [el('h2.name', section.subject), el('table.diff',
-		el('tr', el('th', `before ${passName(pass)}`), el('th', `after ${passName(pass)}`)),
-		diffRows(diffOf(section)))];
+		el('tr', el('th', `before ${name}`), el('th', `after ${name}`)), diffRows(diffOf(section)))];
+}
+
+// Changes come first, and then the other texts are closed.
+function sectionsView(pass) {
+	const sections = resultsOf(pass), compared = sections.filter(section => section.before);
+	return [compared.map(diffView), sections.filter(section => !section.before).map(({ title, lines }) =>
+		withProperties(el('details', el('summary.name', el('b', title || 'text')),
+			el('div.lines.boxed', lines.map(line => el('div', line)))), { open: !compared.length }))];
 }
 
 function decisionsView(chapter, pass) {
@@ -83,6 +88,6 @@ function passesView(chapter, detail) {
 	});
 	return el('div.columns', steps, el('div.pane.padded',
 		pass === crashed && el('p.notice.bad', chapter.explanation),
-		decisionsView(chapter, pass), resultsOf(pass).map(sectionView),
+		decisionsView(chapter, pass), sectionsView(pass),
 		!pass.decisions.length && !pass.sections.length && notice('This pass reported nothing.')));
 }

@@ -1,6 +1,7 @@
 /* Gives a method's locals their names and types, and says what a reference points to. */
 #include <string.h>
 
+#include "vmstub/jit/flow.h"
 #include "vmstub/jit/passes.h"
 
 enum {
@@ -98,17 +99,32 @@ void list_locals(struct compilation *c, const struct method *method, uint32_t bc
 	}
 }
 
+/* The set of the locals that may still be read at bci; empty if that cannot be found out. */
+static const uint64_t *live_locals(struct compilation *c, const struct method *method, uint32_t bci)
+{
+	struct flow flow = { 0 };
+
+	if (analyze_flow(c, method, METHOD_ENTRY, &flow) == BAILOUT_NONE)
+		for (unsigned i = 0; i < flow.instruction_count; i++)
+			if (flow.instructions[i].bci == bci)
+				return live_before(&flow, &flow.instructions[i]);
+	return NEW_ARRAY(c, uint64_t, bitset_words(FIXED(c, method->max_locals)));
+}
+
 void report_interpreter_locals(struct compilation *c, const struct frame *frame,
 			       const struct jitlog_position *position)
 {
 	const struct method *method = FIXED(c, frame->method);
 	unsigned count = FIXED(c, method->max_locals);
 	int *local_of = NEW_ARRAY(c, int, count);
+	uint32_t bci = FIXED(c, frame->bci);
+	const uint64_t *held =
+		FIXED(c, frame->lacks_dead_locals) ? live_locals(c, method, bci) : NULL;
 	local_list locals = { 0 };
 
-	list_locals(c, method, FIXED(c, frame->bci), NULL, &locals, local_of);
+	list_locals(c, method, bci, NULL, &locals, local_of);
 	for (unsigned slot = 0; slot < count; slot++) {
-		if (local_of[slot] < 0)
+		if (local_of[slot] < 0 || (held && !bitset_has(held, slot)))
 			continue;
 		locals.items[local_of[slot]].home = JITLOG_AT_NUMBER;
 		locals.items[local_of[slot]].number = (intptr_t)(FIXED(c, frame->locals) + slot);

@@ -1,4 +1,4 @@
-/** Ends the process inside hot methods, at the turn that it is given, with locals of each type. */
+/** Ends the process inside hot methods with locals of each type, at the turn that it is given. */
 public final class Locals {
 	static int exitAt = -1;
 
@@ -23,9 +23,24 @@ public final class Locals {
 		return isOdd && nothing == null ? due : history.length + turn;
 	}
 
+	static volatile boolean isDone;
+
+	/** Runs until it is killed. At the top of its loop, all of its locals follow from turn. */
+	static long spin(int[] table) {
+		long triple = 0;
+		int square = 0;
+		for (long turn = 0; !isDone; turn++) {
+			square += 2 * (int) turn + 1;
+			triple += 3 + table[square & 7];
+		}
+		return triple + square;
+	}
+
 	public static void main(String[] arguments) {
 		Account account = new Account();
 		int[] history = new int[12];
+		if (arguments[0].equals("spin"))
+			spin(history);
 		exitAt = Integer.parseInt(arguments[0]);
 		long total = 0;
 		for (int turn = 0; turn <= exitAt; turn++)
