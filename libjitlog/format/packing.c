@@ -22,11 +22,11 @@ enum jitlog_status jl_inflate(struct span packed, uint8_t *out, size_t size)
 #include <zlib.h>
 
 static const struct tuning {
-	int level, strategy;
+	int level;
 	int window_bits, memory_level;
 } tunings[] = {
-	[JITLOG_COMPRESS_DEFAULT] = { 1, Z_HUFFMAN_ONLY, 12, 6 },
-	[JITLOG_COMPRESS_SMALL] = { 6, Z_DEFAULT_STRATEGY, 15, 8 },
+	[JITLOG_COMPRESS_DEFAULT] = { 1, 13, 5 },
+	[JITLOG_COMPRESS_SMALL] = { 6, 15, 8 },
 };
 
 static void *allocate(void *context, unsigned count, unsigned size)
@@ -58,7 +58,7 @@ size_t jl_deflate(struct span raw, uint8_t *out, enum jitlog_compression compres
 
 	if (compression == JITLOG_COMPRESS_NONE ||
 	    deflateInit2(&stream, tuning->level, Z_DEFLATED, -tuning->window_bits,
-			 tuning->memory_level, tuning->strategy) != Z_OK)
+			 tuning->memory_level, Z_DEFAULT_STRATEGY) != Z_OK)
 		return 0;
 
 	bool saved = deflate(&stream, Z_FINISH) == Z_STREAM_END && stream.avail_out;

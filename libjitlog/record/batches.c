@@ -32,7 +32,7 @@ static size_t sealing_size(struct jitlog_anchor *anchor)
 	return size < share ? size : share;
 }
 
-/* zlib saves a fifth of most logs, and costs as much as all the rest of recording. */
+/* zlib saves a quarter of most logs, and adds half to the cost of recording. */
 static enum jitlog_compression compression_now(const struct jitlog_anchor *anchor)
 {
 	const struct recorder *recorder = anchor->recorder;
@@ -114,12 +114,9 @@ static bool open_batch(struct jitlog_anchor *anchor, struct slot *slot, uint64_t
 				       .word_count = BATCH_WORDS,
 				       .first_id = id };
 
-	/* Without compression, a slot that has had a batch will most likely fill the next too. */
-	bool is_busy = recorder->compression == JITLOG_COMPRESS_NONE && slot->history.id;
-
 	if (!jl_directory_find(anchor, &header.index) ||
 	    !jl_stream_new(anchor, &slot->batch, header,
-			   room + (is_busy ? sealing_size(anchor) : FIRST_CAPACITY)))
+			   room + (is_busy(anchor) ? sealing_size(anchor) : FIRST_CAPACITY)))
 		return false;
 	recorder->batch_serial = recorder->batch_serial % UINT32_MAX + 1;
 	slot->batch.block->serial = recorder->batch_serial;

@@ -6,7 +6,7 @@
 
 enum {
 	FIRST_ROOM = 1024,
-	BUDGET_PER_SPARE_LOG = 2048,
+	LARGEST_SPARE_LOG = 32 << 10,
 	RANGE_ROOM = 2 * NUMBER_ROOM
 };
 
@@ -115,16 +115,13 @@ static struct jitlog *allocate_log(struct jitlog_anchor *anchor, struct slot *sl
 	return malloc(*size);
 }
 
-/* A compiler that is too quick for zlib is too quick for malloc(), if its budget has the room. */
 static void release_log(struct jitlog *log)
 {
-	const struct recorder *recorder = log->anchor->recorder;
 	struct slot *slot = log->slot;
 
 	if (log == slot->spare)
 		return;
-	if (recorder->compression != JITLOG_COMPRESS_NONE ||
-	    log->size > recorder->budget / BUDGET_PER_SPARE_LOG) {
+	if (!is_busy(log->anchor) || log->size > LARGEST_SPARE_LOG) {
 		free(log);
 		return;
 	}

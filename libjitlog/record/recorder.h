@@ -64,6 +64,7 @@ struct recorder {
 	unsigned (*confidence)(void *context, const struct jitlog_facts *facts);
 	void *context;
 	bool omits_level, disabled;
+	bool checks; /* its last kind is that of the checking mode */
 };
 
 struct jitlog_anchor {
@@ -121,6 +122,13 @@ static inline void stream_publish(struct stream *stream, const uint8_t *end)
 	stream->checksum = jl_checksum(stream->checksum, start, (size_t)(end - start));
 	stream->size += (uint32_t)(end - start);
 	PUBLISH(stream->block->header.state, block_state(stream->size, stream->checksum));
+}
+
+/* Whether some 30 KB a thread, which save calls of malloc(), are little beside code and budget. */
+static inline bool is_busy(const struct jitlog_anchor *anchor)
+{
+	return OBSERVE(anchor->header.code_bytes) >= 4 << 20 &&
+	       anchor->recorder->budget >= 16 << 20;
 }
 
 /* blocks.c */
@@ -187,6 +195,14 @@ void jl_copy_evict(struct jitlog_anchor *anchor, struct block *copy);
 
 /* Removes a copy or tombstone, and with it the logs that may need it. */
 void jl_copy_forget(struct jitlog_anchor *anchor, struct block *copy);
+
+/* checks.c */
+
+/*
+ * In a program that was built to check, gives a description one more kind, in a copy of its kinds
+ * for the caller to free. Otherwise the copy is NULL. Fails without memory.
+ */
+bool jl_add_check_kind(struct jitlog_compiler *compiler, struct jitlog_kind **copy);
 
 /* budget.c */
 

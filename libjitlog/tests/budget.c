@@ -87,7 +87,7 @@ TEST(live_logs_become_stubs_from_the_most_trusted_down_and_the_oldest_first)
 	};
 	size_t stubs[LEVELS] = { 0 };
 
-	START(.budget = BUDGET);
+	START(.budget = BUDGET, .compression = JITLOG_COMPRESS_NONE);
 	for (size_t i = 0; i < LOGS; i++)
 		record_within_budget(i, (int)(i % LEVELS));
 	read_back();

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # Tests the example JIT on both architectures, and the whole path from its cores to verdicts.
+# bats file_tags=unsanitized
 
 setup() {
 	# shellcheck source=testdata/dumps/dumps.bash

@@ -104,11 +104,22 @@ static void work(void)
 	}
 }
 
+/* From then on, an anchor with a large budget keeps memory ready. */
+static void emit_much_code(void)
+{
+	static uint8_t code[8 << 20];
+	struct jitlog *log = jitlog_begin(anchor, NULL, 0, "large");
+
+	jitlog_emit(log, 0x1000, code, sizeof(code));
+	jitlog_end(log);
+}
+
 TEST(log_bytes_is_all_the_memory_that_is_held_and_closing_frees_it)
 {
 	for (int i = 0; i < 6; i++) {
 		START(.compression = i % 3, .budget = i < 3 ? SMALL_BUDGET : 0);
 		assert_int_equal(measure(anchor).log_bytes, held + ANCHOR_SIZE);
+		emit_much_code();
 		work();
 		assert_int_equal(measure(anchor).evicted > 0, i < 3);
 		assert_int_equal(measure(anchor).log_bytes, held + ANCHOR_SIZE);
