@@ -47,6 +47,8 @@ struct core {
 	size_t thread_count;
 	struct core_mapping *mappings;
 	size_t mapping_count;
+	struct outline *outlines;
+	size_t outline_count;
 	const void *auxv;
 	size_t auxv_size;
 	uint64_t pointer_authentication_mask; /* the bits of a return address that sign it, or 0 */

@@ -31,6 +31,7 @@ static const struct {
 	[CORE_LACKS_FILTERED] = { "was left out of the dump by coredump_filter",
 				  "write 0x33 to /proc/PID/coredump_filter and dump again" },
 	[CORE_LACKS_EXECUTE_ONLY] = { "is execute-only, which the kernel does not dump", "" },
+	[CORE_LACKS_OMITTED] = { "was left out of the pack", "use the dump that it was made from" },
 };
 
 const char *core_source_text(enum core_source source)
@@ -195,6 +196,21 @@ static bool locate_elsewhere(struct core *core, uint64_t address, struct core_ra
 	return maps_file;
 }
 
+/* Completes a range that is in no segment. Returns whether the process had it. */
+static bool locate_between_segments(struct core *core, uint64_t address, struct core_range *range)
+{
+	SPLIT_BY(range, address, core->outlines, core->outline_count, end);
+	size_t count =
+		count_up_to(core->outlines, core->outline_count, sizeof *core->outlines, address);
+	bool outlined = count && address < core->outlines[count - 1].end;
+	if (outlined)
+		range->permissions = core->outlines[count - 1].permissions & (PF_R | PF_W | PF_X);
+	bool maps_file = locate_elsewhere(core, address, range);
+	if (outlined && range->source > CORE_ZEROS)
+		range->source = CORE_LACKS_OMITTED;
+	return outlined || maps_file;
+}
+
 /* Describes the range that holds address. If the process had none, the range is the gap. */
 static bool locate(struct core *core, uint64_t address, struct core_range *range)
 {
@@ -204,7 +220,7 @@ static bool locate(struct core *core, uint64_t address, struct core_range *range
 	SPLIT_BY(range, address, core->segments, core->segment_count, end);
 	const struct core_segment *segment = segment_at(core, address);
 	if (!segment)
-		return locate_elsewhere(core, address, range) && address != UINT64_MAX;
+		return locate_between_segments(core, address, range) && address != UINT64_MAX;
 	range->permissions = segment->permissions;
 	uint64_t start = segment->start;
 	if (split_around(range, address, start, start + segment_bytes_present(core, segment))) {

@@ -26,6 +26,18 @@ uint64_t bias_for(const struct core *core, const struct module *module, const st
 	return module->start - align_down(image->start, core->info.page_size);
 }
 
+static uint64_t size_of_headers(const struct image *image)
+{
+	uint64_t size = image->header.e_phoff + image->header.e_phnum * sizeof(Elf64_Phdr);
+	for (size_t i = 0; i < image->header.e_phnum; i++) {
+		const Elf64_Phdr *segment = &image->segments[i];
+		uint64_t end = add_saturating(segment->p_offset, segment->p_filesz);
+		if (segment->p_type == PT_NOTE && end <= BLOCK_SIZE)
+			size = MAX(size, end);
+	}
+	return size <= BLOCK_SIZE ? size : 0;
+}
+
 bool read_dumped_headers(struct core *core, struct module *module, uint64_t header_address)
 {
 	struct image image;
@@ -37,6 +49,8 @@ bool read_dumped_headers(struct core *core, struct module *module, uint64_t head
 	*kept = image;
 	module->dumped = kept;
 	module->public.build_id = kept->build_id;
+	if (header_address == module->start)
+		module->public.header_size = size_of_headers(kept);
 	uint64_t end = align_up(bias_for(core, module, kept) + kept->end, core->info.page_size);
 	module->public.end = MAX(module->public.end, end);
 	return true;

@@ -156,6 +156,25 @@ static bool read_files(struct core *core, struct cursor *note, struct core_error
 	return true;
 }
 
+static bool read_outlines(struct core *core, struct cursor *note, struct core_error *error)
+{
+	struct outline outline;
+	while (note->left && core->outline_count < CORE_MAX_SEGMENTS &&
+	       take_note(core, note, &outline, sizeof outline)) {
+		size_t count = core->outline_count;
+		if (outline.start >= outline.end ||
+		    (count && outline.start < core->outlines[count - 1].end)) {
+			core->info.notes_lost = true;
+			continue;
+		}
+		struct outline *added = APPEND(core->outlines, core->outline_count);
+		if (!added)
+			return fail_memory(error);
+		*added = outline;
+	}
+	return true;
+}
+
 static const struct {
 	uint32_t type;
 	bool (*read)(struct core *core, struct cursor *note, struct core_error *error);
@@ -179,6 +198,8 @@ static bool read_note(struct core *core, struct note *note, struct core_error *e
 {
 	if (strcmp(note->owner, "LINUX") == 0)
 		return read_linux_note(core, note);
+	if (note->type == OUTLINE_NOTE_TYPE && strcmp(note->owner, OWN_NOTE_OWNER) == 0)
+		return read_outlines(core, &note->contents, error);
 	if (strcmp(note->owner, "FreeBSD") == 0 || strcmp(note->owner, "OpenBSD") == 0 ||
 	    strcmp(note->owner, "NetBSD-CORE") == 0)
 		return fail(error, CORE_UNSUPPORTED,

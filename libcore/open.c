@@ -170,6 +170,7 @@ void core_close(struct core *core)
 	free(core->segments);
 	free(core->threads);
 	free(core->mappings);
+	free(core->outlines);
 	free(core->cache);
 	pool_free(&core->pool);
 	free(core);

@@ -22,10 +22,12 @@ struct bytes {
 struct core_writer {
 	const struct arch *arch;
 	struct output output;
-	struct bytes notes, file_ranges, file_names;
+	struct bytes notes, file_ranges, file_names, outlines;
 	uint64_t file_count;
 	struct core_segment *segments;
 	size_t segment_count;
+	bool (*check)(void *context, int fd);
+	void *check_context;
 	bool out_of_memory;
 };
 
@@ -161,6 +163,20 @@ void core_writer_segment(struct core_writer *writer, const struct core_segment *
 		writer->out_of_memory = true;
 }
 
+void core_writer_outline(struct core_writer *writer, uint64_t start, uint64_t end,
+			 unsigned permissions)
+{
+	const struct outline outline = { start, end, permissions };
+	put(writer, &writer->outlines, &outline, sizeof outline);
+}
+
+void core_writer_check(struct core_writer *writer, bool (*check)(void *context, int fd),
+		       void *context)
+{
+	writer->check = check;
+	writer->check_context = context;
+}
+
 static void add_files_note(struct core_writer *writer)
 {
 	struct bytes *note = &writer->file_ranges;
@@ -257,6 +273,9 @@ bool core_writer_finish(struct core_writer *writer,
 			void *context, struct core_error *error)
 {
 	add_files_note(writer);
+	if (writer->outlines.size)
+		core_writer_note(writer, OWN_NOTE_OWNER, OUTLINE_NOTE_TYPE,
+				 writer->outlines.contents, writer->outlines.size);
 	Elf64_Phdr *headers = calloc(writer->segment_count + 1, sizeof *headers);
 	char *buffer = malloc(BUFFER_SIZE);
 	bool ok = headers && buffer && !writer->out_of_memory;
@@ -274,6 +293,9 @@ bool core_writer_finish(struct core_writer *writer,
 			      output_fail(&writer->output, error));
 		}
 	}
+	if (ok && writer->check && !writer->check(writer->check_context, writer->output.fd))
+		ok = fail(error, CORE_CANCELLED, "%s failed its check, and was not written",
+			  writer->output.path);
 	ok = ok && output_publish(&writer->output, error);
 	free(buffer);
 	free(headers);
@@ -289,6 +311,7 @@ void core_writer_abandon(struct core_writer *writer)
 	free_bytes(&writer->notes);
 	free_bytes(&writer->file_ranges);
 	free_bytes(&writer->file_names);
+	free_bytes(&writer->outlines);
 	free(writer->segments);
 	free(writer);
 }

@@ -2,7 +2,7 @@
 
 REPLAYC := $(BUILD)/bin/replayc
 REPLAYC_SOURCES := replayc/main.c $(wildcard $(addprefix replayc/,$(addsuffix /*.c,base cli \
-	commands dump fleet render report worker)))
+	commands dump fleet pack render report worker)))
 REPLAYC_LIBS := -lcapstone -ljansson -lseccomp -ldl
 
 TOOLS += $(REPLAYC)

@@ -193,6 +193,7 @@ enum core_source {
 	CORE_LACKS_WITHHELD,     /* MADV_DONTDUMP, or never touched: a dump does not say which */
 	CORE_LACKS_FILTERED,     /* kept out by coredump_filter */
 	CORE_LACKS_EXECUTE_ONLY, /* the kernel could not read it, and wrote zeros */
+	CORE_LACKS_OMITTED,      /* the core is an excerpt: see core_writer_outline() */
 };
 
 /* A run of memory whose bytes are all in one place, or all absent for one reason. */
@@ -255,6 +256,7 @@ struct core_module {
 	const char *build_id; /* in lower-case hex; empty if the dump does not hold it */
 	bool is_executable;
 	bool deleted;
+	uint64_t header_size; /* of the ELF headers and notes that the dump has at start, or 0 */
 };
 
 size_t core_module_count(struct core *core);
@@ -379,6 +381,20 @@ void core_writer_note(struct core_writer *writer, const char *owner, uint32_t ty
 
 /* Adds memory, with any alignment. The segment's offset is ignored. Segments must not overlap. */
 void core_writer_segment(struct core_writer *writer, const struct core_segment *segment);
+
+/*
+ * Says that the process had memory here, of which the core holds only what segments are added. The
+ * rest is CORE_LACKS_OMITTED, and costs nothing. Add outlines in rising order, without overlap.
+ */
+void core_writer_outline(struct core_writer *writer, uint64_t start, uint64_t end,
+			 unsigned permissions);
+
+/*
+ * Has core_writer_finish() show the whole core to check before it appears. If check returns false,
+ * it never does, and the error is CORE_CANCELLED.
+ */
+void core_writer_check(struct core_writer *writer, bool (*check)(void *context, int fd),
+		       void *context);
 
 /*
  * Writes the core and frees the writer, also on failure. fetch is asked for the first file_size

@@ -132,11 +132,21 @@ static void parse_call(struct compilation *c, struct scope *scope, const struct 
 	}
 }
 
+/* A pack gets the fixed part of each symbol, for a compiler that will read more of it. */
+static void keep_symbol(struct jitlog *log, const struct symbol *symbol)
+{
+	(void)JITLOG_FIXED_BYTES(log, symbol, AT(type) + sizeof(symbol->type));
+	(void)JITLOG_FIXED_STRING(log, JITLOG_FIXED_DATA(log, symbol->name));
+	(void)JITLOG_FIXED_STRING(log, JITLOG_FIXED_DATA(log, symbol->source));
+}
+
 static void parse_name(struct compilation *c, struct scope *scope, size_t offset)
 {
 	const struct symbol *symbol =
 		JITLOG_VARIABLE_CALL(c->log, BINDING, runtime_resolve, scope->formula, offset);
 
+	if (symbol && JITLOG_WANTS_OBJECTS(c->log))
+		keep_symbol(c->log, symbol);
 	if (!symbol)
 		fail(c, "a name is not defined");
 	else if (JITLOG_FIXED_DATA(c->log, symbol->type) == VARIABLE)

@@ -53,6 +53,7 @@ enum block_type {
 	BLOCK_BATCH,
 	BLOCK_COPY,
 	BLOCK_TOMBSTONE, /* a copy without its bytes */
+	BLOCK_REFERENCE, /* a copy whose bytes lie elsewhere, and may be there only in part */
 };
 
 /* Not 0, so that zeroed memory shows as damage. */
@@ -93,6 +94,12 @@ struct slot_words {
 struct copy_header {
 	uint64_t address, size;
 	uint64_t serial;
+};
+
+/* The payload of a reference. */
+struct copy_reference {
+	struct copy_header copy;
+	uint64_t bytes;
 };
 
 enum {

@@ -382,6 +382,12 @@ struct jitlog_local {
 /* The next line is, or comes from, position. */
 #define JITLOG_ORIGIN(log, position) JITLOG_REPORT_(log, JITLOG_WANT_STRUCTURE, origin, position)
 
+/*
+ * Whether a pack is being made, which holds the fixed data that is read and no other. The compiler
+ * then also reads the rest of the objects that it uses, for its future versions' sake.
+ */
+#define JITLOG_WANTS_OBJECTS(log) JITLOG_WANTS_(log, JITLOG_WANT_OBJECTS)
+
 /* Whether the user asked for local variables. */
 #define JITLOG_WANTS_LOCALS(log) JITLOG_WANTS_(log, JITLOG_WANT_LOCALS)
 

@@ -94,6 +94,7 @@ enum jitlog_want {
 	JITLOG_WANT_ADVICE = 32,
 	JITLOG_WANT_STRUCTURE = 64,
 	JITLOG_WANT_LOCALS = 128,
+	JITLOG_WANT_OBJECTS = 256,
 };
 
 /* In replay a log starts with this table, which grows at its end. */

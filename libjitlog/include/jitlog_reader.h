@@ -195,6 +195,36 @@ JITLOG_EXPORT bool jitlog_reader_format(struct jitlog_reader *reader,
 					const struct jitlog_input *input, unsigned column,
 					char *out, size_t size);
 
+/* Making a smaller dump */
+
+typedef void jitlog_watch_function(void *context, uint64_t address, uint64_t size);
+
+/*
+ * From now on tells watch exactly which bytes of the dump the names, the formatted inputs and the
+ * replays of this reader take as fixed data. Some come many times. NULL ends that.
+ */
+JITLOG_EXPORT void jitlog_reader_watch(struct jitlog_reader *reader, jitlog_watch_function *watch,
+				       void *context);
+
+struct jitlog_excerpt {
+	size_t size;
+	uint64_t address;    /* at which it will stand: a multiple of 8 */
+	const uint64_t *ids; /* of entries, rising */
+	size_t id_count;
+	bool with_losses; /* it also tells of the logs that damage took */
+	/* Tells whether the new dump will have any byte of a range of the old one. */
+	bool (*holds)(void *context, uint64_t address, uint64_t size);
+	void *context;
+};
+
+/*
+ * Returns a new anchor with only these logs, as one run of *size bytes for free(), or NULL. Fixed
+ * data is not in it, and is looked for where the watcher saw it, also if it was freed.
+ */
+JITLOG_EXPORT void *jitlog_reader_excerpt(struct jitlog_reader *reader,
+					  const struct jitlog_excerpt *excerpt, size_t *size,
+					  struct jitlog_error *error);
+
 /* Replaying */
 
 /* The dump, and the listener to a replay. Each callback may be NULL; no text outlives its call. */

@@ -90,6 +90,7 @@ struct fault jl_decode_entry(struct jitlog_reader *reader, const struct record *
 		.digest = record->digest,
 		.default_count = record->default_count,
 	};
+	reader->record = record;
 	reader->ranges.count = reader->patch_sites.count = 0;
 	reader->inputs.count = reader->places.count = 0;
 	if (!take_ranges(reader, &ranges, record) || !take_body(reader, &body, record))

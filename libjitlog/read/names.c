@@ -32,6 +32,16 @@ static JITLOG_PRINTF_(2) void add(struct text *text, const char *format, ...)
 	skip_written(text);
 }
 
+static bool follow(const struct jitlog_reader *reader, uint64_t id, uint64_t *address)
+{
+	uint64_t at = *address;
+
+	if (!jl_read_fixed(reader, id, at, address, sizeof(*address)))
+		return false;
+	jl_tell_watcher(reader, id, at, sizeof(*address));
+	return true;
+}
+
 static bool add_part(const struct jitlog_reader *reader, uint64_t id,
 		     const struct jitlog_part *part, uint64_t address, struct text *text)
 {
@@ -42,11 +52,12 @@ static bool add_part(const struct jitlog_reader *reader, uint64_t id,
 	for (size_t i = 0; i < part->step_count && address; i++) {
 		address += (uint64_t)(int64_t)part->offsets[i];
 		if ((i + 1 < part->step_count || !part->ends_in_array) &&
-		    !jl_read_fixed(reader, id, address, &address, sizeof(address)))
+		    !follow(reader, id, &address))
 			return false;
 	}
 	if (!address || !jl_read_fixed_string(reader, id, address, text->at, text->room))
 		return false;
+	jl_tell_watcher(reader, id, address, smaller(strlen(text->at) + 1, text->room - 1));
 	skip_written(text);
 	return true;
 }

@@ -123,6 +123,22 @@ struct location jl_locate(const struct jitlog_reader *reader, uint64_t id, uint6
 				  smaller(end, first->end) - address, !first->bytes };
 }
 
+void jitlog_reader_watch(struct jitlog_reader *reader, jitlog_watch_function *watch, void *context)
+{
+	reader->watch = watch;
+	reader->watch_context = context;
+}
+
+void jl_tell_watcher(const struct jitlog_reader *reader, uint64_t id, uint64_t address, size_t size)
+{
+	for (size_t done = 0, piece; reader->watch && done < size; done += piece) {
+		struct location location = jl_locate(reader, id, address + done);
+
+		piece = smaller(location.size, size - done);
+		reader->watch(reader->watch_context, location.address, piece);
+	}
+}
+
 bool jl_read_fixed(const struct jitlog_reader *reader, uint64_t id, uint64_t address, void *out,
 		   size_t size)
 {

@@ -82,6 +82,7 @@ static struct fault read_description(struct jitlog_reader *reader, uint64_t addr
 
 	if (header.type != BLOCK_DESCRIPTION || size > MAX_DESCRIPTION_SIZE)
 		return malformed;
+	reader->description_size = size;
 	reader->description_payload = malloc(size + 1);
 	if (!reader->description_payload)
 		return OUT_OF_MEMORY;

@@ -56,7 +56,10 @@ struct id_range {
 struct jitlog_reader {
 	jitlog_read_function *read;
 	void *context;
+	jitlog_watch_function *watch; /* or NULL */
+	void *watch_context;
 	uint8_t *description_payload;
+	size_t description_size;
 	struct description description;
 	uint64_t total_size;
 	VECTOR(struct jitlog_damage) damage;
@@ -72,6 +75,7 @@ struct jitlog_reader {
 	uint64_t next_id;
 
 	struct jitlog_entry entry;
+	const struct record *record; /* that it was made from */
 	VECTOR(struct jitlog_range) ranges, patch_sites;
 	VECTOR(struct jitlog_input) inputs;
 	VECTOR(uint64_t) places;
@@ -143,6 +147,10 @@ bool jl_has_overlays(const struct jitlog_reader *reader, uint64_t id);
 
 /* Says where the log with this id finds the fixed data at an address. The size is not 0. */
 struct location jl_locate(const struct jitlog_reader *reader, uint64_t id, uint64_t address);
+
+/* Tells the watcher, if there is one, where the log with this id found some fixed data. */
+void jl_tell_watcher(const struct jitlog_reader *reader, uint64_t id, uint64_t address,
+		     size_t size);
 
 /* Copies fixed data as the log with this id saw it. */
 bool jl_read_fixed(const struct jitlog_reader *reader, uint64_t id, uint64_t address, void *out,

@@ -112,7 +112,7 @@ static bool add_unknown_damage(struct jitlog_reader *reader, uint64_t address, s
 
 static enum jitlog_loss loss_of(enum block_type type)
 {
-	if (type == BLOCK_COPY || type == BLOCK_TOMBSTONE)
+	if (type == BLOCK_COPY || type == BLOCK_TOMBSTONE || type == BLOCK_REFERENCE)
 		return JITLOG_LOST_COPY;
 	if (type == BLOCK_SLOT)
 		return JITLOG_LOST_PROGRESS;
@@ -174,11 +174,12 @@ static bool read_overlay(struct jitlog_reader *reader, uint64_t address,
 {
 	struct copy_header copy;
 	bool has_bytes = header->type == BLOCK_COPY;
+	size_t reference_size = header->type == BLOCK_REFERENCE ? sizeof(overlay->bytes) : 0;
 
 	address += sizeof(*header);
 	if (header->word_count || !read_at(reader, address, &copy, sizeof(copy)) ||
 	    copy.size > JITLOG_MAX_BLOCK_SIZE || copy.address > UINT64_MAX - copy.size ||
-	    (uint32_t)header->state != sizeof(copy) + (has_bytes ? copy.size : 0))
+	    (uint32_t)header->state != sizeof(copy) + (has_bytes ? copy.size : reference_size))
 		return false;
 	*overlay = (struct overlay){ .start = copy.address,
 				     .end = copy.address + copy.size,
@@ -186,7 +187,7 @@ static bool read_overlay(struct jitlog_reader *reader, uint64_t address,
 				     .last_id = header->last_id,
 				     .serial = copy.serial,
 				     .bytes = has_bytes ? address + sizeof(copy) : 0 };
-	return true;
+	return read_at(reader, address + sizeof(copy), &overlay->bytes, reference_size);
 }
 
 static bool add_block(struct jitlog_reader *reader, const struct directory_entry *entry,

@@ -121,10 +121,8 @@ static bool is_aligned_alike(const void *bytes, uint64_t address, size_t size)
 	return (uintptr_t)bytes % (limits & -limits) == 0;
 }
 
-const void *jl_fixed_bytes(struct jitlog *log, uint64_t address, size_t size)
+static const void *find_bytes(struct jitlog_replayer *replayer, uint64_t address, size_t size)
 {
-	struct jitlog_replayer *replayer = replayer_of(log);
-
 	if (size && has_windows(replayer)) {
 		struct window window = window_at(replayer, address);
 
@@ -132,6 +130,15 @@ const void *jl_fixed_bytes(struct jitlog *log, uint64_t address, size_t size)
 			return window.bytes;
 	}
 	return gather(replayer, address, size);
+}
+
+const void *jl_fixed_bytes(struct jitlog *log, uint64_t address, size_t size)
+{
+	struct jitlog_replayer *replayer = replayer_of(log);
+	const void *bytes = find_bytes(replayer, address, size);
+
+	jl_tell_watcher(replayer->reader, id_of(replayer), address, size);
+	return bytes;
 }
 
 static const char *copy_string(struct jitlog_replayer *replayer, uint64_t address)
@@ -146,10 +153,8 @@ static const char *copy_string(struct jitlog_replayer *replayer, uint64_t addres
 	}
 }
 
-const char *jl_fixed_string(struct jitlog *log, uint64_t address)
+static const char *find_string(struct jitlog_replayer *replayer, uint64_t address)
 {
-	struct jitlog_replayer *replayer = replayer_of(log);
-
 	if (!has_windows(replayer))
 		return copy_string(replayer, address);
 	for (size_t length = 0;;) {
@@ -164,4 +169,14 @@ const char *jl_fixed_string(struct jitlog *log, uint64_t address)
 		if (length > JITLOG_MAX_CODE_SIZE)
 			escape_unreadable(replayer, address);
 	}
+}
+
+const char *jl_fixed_string(struct jitlog *log, uint64_t address)
+{
+	struct jitlog_replayer *replayer = replayer_of(log);
+	const char *string = find_string(replayer, address);
+
+	if (replayer->reader->watch)
+		jl_tell_watcher(replayer->reader, id_of(replayer), address, strlen(string) + 1);
+	return string;
 }

@@ -177,8 +177,8 @@ static void start(struct jitlog_replayer *replayer, const struct jitlog_entry *e
 	replayer->result = (struct jitlog_result){ .ending = JITLOG_EMITTED };
 	replayer->has_ended = false;
 	replayer->place_count = replayer->ranges.count = replayer->code.count = 0;
-	table->direct =
-		replayer->host.direct && !(entry && jl_has_overlays(replayer->reader, entry->id));
+	table->direct = replayer->host.direct && !replayer->reader->watch &&
+			!(entry && jl_has_overlays(replayer->reader, entry->id));
 	table->gates = 0;
 	table->closed_from =
 		replayer->options.closed_from ? replayer->options.closed_from : UINT64_MAX;

@@ -16,14 +16,21 @@ static bool is_same_file(const char *path, const char *dump)
 	       one.st_dev == other.st_dev && one.st_ino == other.st_ino;
 }
 
-FILE *create_file(const char *path, const char *const *dumps, size_t dump_count)
+bool spares_dumps(const char *path, const char *const *dumps, size_t dump_count)
 {
 	for (size_t i = 0; i < dump_count; i++) {
 		if (is_same_file(path, dumps[i])) {
 			complain("%s is the dump itself; name another file to write", path);
-			return NULL;
+			return false;
 		}
 	}
+	return true;
+}
+
+FILE *create_file(const char *path, const char *const *dumps, size_t dump_count)
+{
+	if (!spares_dumps(path, dumps, dump_count))
+		return NULL;
 	FILE *file = fopen(path, "we");
 	if (!file)
 		complain("cannot write %s: %s", path, strerror(errno));

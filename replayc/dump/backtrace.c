@@ -6,6 +6,7 @@
 
 #include "replayc/dump/locals.h"
 #include "replayc/dump/replays.h"
+#include "replayc/pack/note.h"
 #include "replayc/render/position.h"
 #include "replayc/render/process.h"
 
@@ -35,7 +36,9 @@ static void ask_interpreters(struct dump *dump, struct backtrace *backtrace)
 		const struct plugin_facts *plugin = plugin_of(dump, &dump->anchors[i]);
 		struct task *task = &backtrace->interpreted[i];
 		*task = (struct task){ .thread = backtrace->thread, .wants = frame_wants(dump) };
-		if (!plugin || !plugin->lists_frames ||
+		if (dump->pack)
+			task->transcript = packed_interpreter_frames(dump, i);
+		if (dump->pack || !plugin || !plugin->lists_frames ||
 		    !run_tasks(dump, &dump->anchors[i], task, 1) ||
 		    task->outcome.verdict == VERDICT_MATCH)
 			continue;

@@ -8,6 +8,7 @@
 
 #include "replayc/dump/compilation.h"
 #include "replayc/dump/replays.h"
+#include "replayc/pack/note.h"
 
 #define SIGNATURE_CALLS 3
 
@@ -65,7 +66,8 @@ static bool lacks_evidence(const struct dump *dump, bool in_module)
 		    (anchor->lost_logs && !in_module))
 			return true;
 	}
-	return !dump->anchor_count || dump->refused_anchors;
+	return !dump->anchor_count || dump->refused_anchors ||
+	       (dump->pack && pack_facts(dump).omits_suspects);
 }
 
 static bool is_executable(struct core *core, uint64_t address)

@@ -9,6 +9,7 @@
 #include "replayc/base/json.h"
 #include "replayc/base/status.h"
 #include "replayc/dump/replays.h"
+#include "replayc/pack/note.h"
 
 void complain_of(const struct dump *dump, const char *format, ...)
 {
@@ -160,7 +161,7 @@ struct dump *open_dump(const char *path, const struct options *options, enum anc
 	dump->path = path;
 	dump->options = options;
 	forget_complaint();
-	if (check_paths(options) && open_core(dump)) {
+	if (check_paths(options) && open_core(dump) && read_pack_note(dump)) {
 		warn_of_losses(dump);
 		forget_complaint();
 		if (find_anchors(dump, need))
@@ -179,6 +180,7 @@ void close_dump(struct dump *dump)
 		jitlog_reader_close(dump->anchors[i].reader);
 	}
 	free_kept_replays(dump);
+	json_decref(dump->pack);
 	core_close(dump->core);
 	free(dump->warned);
 	free(dump->compilations);

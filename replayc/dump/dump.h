@@ -51,6 +51,7 @@ struct dump {
 	const char *name; /* for messages */
 	const struct options *options;
 	struct core *core;
+	json_t *pack; /* its note, if it is a pack, or NULL */
 	struct anchor anchors[MAX_ANCHORS];
 	size_t anchor_count;
 	size_t refused_anchors; /* damaged or too new, and the user was told so */

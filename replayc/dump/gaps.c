@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "replayc/dump/plugins.h"
+#include "replayc/pack/note.h"
 #include "replayc/render/process.h"
 
 /* Takes over what. */
@@ -44,6 +45,17 @@ static void find_file_gaps(const struct dump *dump, struct gaps *gaps)
 		add_gap(gaps, "build-ids",
 			copy_string("the build ids, which coredump_filter (bit 4) kept out"),
 			"binaries are unconfirmed: a wrong one would give wrong names and inputs");
+}
+
+static void find_pack_gap(const struct dump *dump, struct gaps *gaps)
+{
+	struct pack_facts facts = pack_facts(dump);
+	add_gap(gaps, "pack",
+		format_string("the heap, stacks and other threads: it is a pack (version %" PRIu64
+			      ") of %zu of the %" PRIu64 " compilations in a dump of %s",
+			      facts.version, dump->count, facts.compilations,
+			      size_text(facts.dump_size).text),
+		"a compiler that reads other data than the one that packed it gets unreadable");
 }
 
 static void find_binary_gaps(struct dump *dump, struct gaps *gaps)
@@ -123,6 +135,8 @@ struct gaps find_gaps(struct dump *dump)
 	struct gaps gaps = { 0 };
 	index_compilations(dump);
 	find_file_gaps(dump, &gaps);
+	if (dump->pack)
+		find_pack_gap(dump, &gaps);
 	find_binary_gaps(dump, &gaps);
 	find_code_gaps(dump, &gaps);
 	for (size_t i = 0; i < dump->anchor_count; i++) {

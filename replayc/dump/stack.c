@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "replayc/dump/replays.h"
+#include "replayc/pack/note.h"
 
 /* Freed code is searched one range at a time, so only near the top of a stack. */
 #define FREED_CODE_DEPTH 64
@@ -96,8 +97,10 @@ static struct stack unwind(struct dump *dump, const struct core_thread *thread, 
 	struct walk walk = { dump, { .signal = thread->signal }, .ends_at_compiled_code = !whole };
 	const struct core_unwind_options options = { classify, &walk, find_rule };
 	struct core_error error = { 0 };
-	if (!core_unwind(dump->core, thread, whole ? &options : NULL, add_frame, &walk, &error) &&
-	    !walk.stack.lost)
+	bool ended = dump->pack ? unwind_pack(dump, add_frame, &walk, &error)
+				: core_unwind(dump->core, thread, whole ? &options : NULL,
+					      add_frame, &walk, &error);
+	if (!ended && !walk.stack.lost)
 		walk.stack.lost = copy_string(error.message);
 	return walk.stack;
 }

@@ -12,6 +12,7 @@
 
 struct board *board;
 static int channel;
+static bool only_reads;
 
 /* Guards on both sides keep an overrun of a neighbouring allocation off the board. */
 static struct board *map_board(void)
@@ -48,8 +49,15 @@ void flush_outbox(void)
 	board->outbox_size = 0;
 }
 
+void pass_only_reads(bool on)
+{
+	only_reads = on;
+}
+
 void send_event(enum event_kind kind, const void *text, size_t size, const uint64_t numbers[3])
 {
+	if (only_reads && kind != EVENT_READ)
+		return;
 	struct event event = { .kind = kind,
 			       .size = size < MAX_EVENT_TEXT ? size : MAX_EVENT_TEXT };
 	if (numbers)

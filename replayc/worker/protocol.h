@@ -38,6 +38,9 @@ struct bounds {
 	uint64_t start, end;
 };
 
+/* Among a job's wants: the plug-in makes its diagnostics, but only EVENT_READ tells of them. */
+#define WANT_READS (1U << 31)
+
 /* A log to replay or, with id 0, a thread whose interpreter frames are wanted. */
 struct job {
 	uint64_t id;
@@ -69,6 +72,7 @@ enum event_kind {
 	EVENT_LOCAL,    /* one of those: a struct jitlog_local, then its two texts, terminated */
 	EVENT_FILE,     /* size; its name */
 	EVENT_CONTENTS, /* more of that file */
+	EVENT_READ,     /* address and size of fixed data in the dump */
 	EVENT_RANGE,    /* address and size of emitted code */
 	EVENT_CODE,     /* more of its bytes */
 	EVENT_COUNTS,   /* inputs that took defaults, those that did originally, unused ones */

@@ -193,10 +193,12 @@ static bool replay_log(const struct worker *worker, struct jitlog_replayer *repl
 	board->in_progress = entry && entry->state == JITLOG_IN_PROGRESS;
 	board->in_doubt = entry && entry->in_doubt;
 
+	watch_reads(worker->reader, options.wants & WANT_READS);
 	uint64_t start = work_nanoseconds();
 	const struct jitlog_result *result =
 		entry ? jitlog_replay(replayer, entry, &options) : NULL;
 	uint64_t nanoseconds = work_nanoseconds() - start;
+	watch_reads(worker->reader, false);
 
 	struct judgement judgement;
 	judge_replay(entry, result, &judgement);

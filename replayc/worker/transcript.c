@@ -161,6 +161,10 @@ static void record_diagnostic(struct transcript *transcript, const struct event 
 			(struct handed_file){ .name = copy_string(text),
 					      .promised_size = event->numbers[0] };
 		break;
+	case EVENT_READ:
+		*APPEND(transcript->reads, transcript->read_count) =
+			(struct jitlog_range){ event->numbers[0], event->numbers[1] };
+		break;
 	case EVENT_CONTENTS:
 		add_contents(transcript, text, event->size);
 		break;
@@ -260,6 +264,7 @@ void clear_transcript(struct transcript *transcript)
 	free_marks(&transcript->frames);
 	free_marks(&transcript->locals);
 	free_position(&transcript->pending);
+	free(transcript->reads);
 	free(transcript->ranges);
 	free(transcript->code);
 	*transcript = (struct transcript){ 0 };

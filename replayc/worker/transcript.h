@@ -71,6 +71,8 @@ struct transcript {
 	struct marks map, names, rules, frames, locals;
 	struct handed_file *files;
 	size_t file_count;
+	struct jitlog_range *reads; /* with WANT_READS */
+	size_t read_count;
 	struct jitlog_range *ranges; /* of the code; none if there is no code */
 	size_t range_count;
 	uint8_t *code;

@@ -66,6 +66,9 @@ void open_outbox(int channel);
 void send_event(enum event_kind kind, const void *text, size_t size, const uint64_t numbers[3]);
 #define NUMBERS(...) ((const uint64_t[3]){ __VA_ARGS__ })
 
+/* While this is on, all other events are dropped. */
+void pass_only_reads(bool on);
+
 /* The same for a string, which may be NULL. */
 void send_string(enum event_kind kind, const char *text, const uint64_t numbers[3]);
 
@@ -104,6 +107,11 @@ bool judge_crash(const struct worker *worker, int wait_status, bool timed_out,
 
 /* Reports the present job's result, and moves on to the next. */
 void finish_job(const struct judgement *judgement, uint64_t nanoseconds);
+
+/* reads.c */
+
+/* Starts or ends the reports that WANT_READS asks for. */
+void watch_reads(struct jitlog_reader *reader, bool watch);
 
 /* faults.c */
 

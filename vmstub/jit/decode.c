@@ -137,6 +137,8 @@ enum bailout decode_method(struct compilation *c, const struct method *method, s
 		if (in->opcode == OP_JSR || in->opcode == OP_RET)
 			return BAILOUT_SUBROUTINE;
 	}
+	if (JITLOG_WANTS_OBJECTS(c->log) && !r.failed)
+		keep_objects(c, flow);
 	return r.failed ? BAILOUT_MALFORMED : BAILOUT_NONE;
 }
 

@@ -65,6 +65,14 @@ static inline bool is_invoke(unsigned opcode)
 	return opcode >= OP_INVOKEVIRTUAL && opcode <= OP_INVOKEDYNAMIC;
 }
 
+/* Whether the operand is an index into the constant pool. */
+static inline bool uses_constant(unsigned opcode)
+{
+	return opcode == OP_LDC || (opcode >= OP_GETSTATIC && opcode <= OP_NEW) ||
+	       opcode == OP_ANEWARRAY || opcode == OP_CHECKCAST || opcode == OP_INSTANCEOF ||
+	       opcode == OP_MULTIANEWARRAY;
+}
+
 static inline bool loads_local(unsigned opcode)
 {
 	return opcode >= OP_ILOAD && opcode <= OP_ALOAD;
@@ -93,6 +101,10 @@ static inline bool covers(const struct handler *handler, uint32_t bci)
 {
 	return bci >= handler->start && bci < handler->end;
 }
+
+/* objects.c */
+
+void keep_objects(struct compilation *c, const struct flow *flow);
 
 /* liveness.c */
 

@@ -81,7 +81,7 @@ static const char *describe(struct compilation *c, const struct flow *flow,
 		return format_text(c, "%s %d cases, default %d", name, in->second, in->operand);
 	if (op == OP_IINC)
 		return format_text(c, "%s %d, %d", name, in->operand, in->second);
-	if (op == OP_LDC || (op >= OP_GETSTATIC && op < OP_IFNULL && op != OP_NEWARRAY))
+	if (uses_constant(op))
 		return format_text(
 			c, "%s #%d %s", name, in->operand,
 			describe_constant(c, FIXED(c, flow->method->holder), in->operand));

@@ -1,0 +1,79 @@
+/* Replays what is to be packed, for its verdicts and to see what the compiler reads. */
+#include <stdlib.h>
+
+#include "replayc/pack/packer.h"
+#include "replayc/worker/crew.h"
+
+/* Transcripts take memory, so only this many exist at once. */
+#define TASKS_AT_ONCE 4096
+
+/* With gates a compiler may check itself and stop early, so those get a replay of their own. */
+#define WANTS_OF_SEARCH (WANT_READS | JITLOG_WANT_OBJECTS | JITLOG_WANT_GATES)
+#define WANTS_OF_DISPLAY                                                                           \
+	(WANT_READS | JITLOG_WANT_TEXT | JITLOG_WANT_MAP | JITLOG_WANT_FILES |                     \
+	 JITLOG_WANT_ADVICE | JITLOG_WANT_STRUCTURE | JITLOG_WANT_LOCALS)
+
+struct round {
+	struct dump *dump;
+	const struct selection *selection;
+	enum verdict *verdicts; /* or NULL */
+	struct extents *reads;  /* or NULL */
+	bool has_read;
+};
+
+static void take_task(struct round *round, size_t index, const struct task *task)
+{
+	if (round->verdicts)
+		round->verdicts[index] = task->outcome.verdict;
+	for (size_t i = 0; task->transcript && i < task->transcript->read_count; i++) {
+		const struct jitlog_range *read = &task->transcript->reads[i];
+		add_extent(round->reads, read->start, read->size);
+		round->has_read = true;
+	}
+}
+
+static bool replay_part(struct round *round, size_t first, size_t end, unsigned wants)
+{
+	const struct compilation **items = round->selection->items;
+	struct task *tasks = allocate(TASKS_AT_ONCE, sizeof(*tasks));
+	bool ran = true;
+	for (size_t count; ran && first < end; first += count) {
+		count = end - first < TASKS_AT_ONCE ? end - first : TASKS_AT_ONCE;
+		for (size_t i = 0; i < count; i++)
+			tasks[i] = (struct task){ .compilation = items[first + i], .wants = wants };
+		ran = run_tasks(round->dump, items[first]->anchor, tasks, count);
+		for (size_t i = 0; i < count; i++) {
+			take_task(round, first + i, &tasks[i]);
+			clear_task(&tasks[i]);
+		}
+	}
+	free(tasks);
+	return ran;
+}
+
+enum verdict *judge_selection(struct dump *dump, const struct selection *selection)
+{
+	struct round round = { dump, selection,
+			       .verdicts = allocate(selection->count, sizeof(enum verdict)) };
+	for (size_t first = 0, end; first < selection->count; first = end) {
+		end = end_of_anchor(selection, first);
+		if (!replay_part(&round, first, end, 0)) {
+			free(round.verdicts);
+			return NULL;
+		}
+	}
+	return round.verdicts;
+}
+
+bool trace_selection(struct dump *dump, const struct selection *selection, struct extents *reads)
+{
+	for (size_t first = 0, end; first < selection->count; first = end) {
+		struct round round = { dump, selection, .reads = reads };
+		end = end_of_anchor(selection, first);
+		/* A compiler whose logs hold all its inputs is spared its diagnostics. */
+		if (!replay_part(&round, first, end, WANTS_OF_SEARCH) ||
+		    (round.has_read && !replay_part(&round, first, end, WANTS_OF_DISPLAY)))
+			return false;
+	}
+	return true;
+}
