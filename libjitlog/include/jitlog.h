@@ -106,7 +106,7 @@ struct jitlog_compiler {
 
 enum jitlog_compression {
 	JITLOG_COMPRESS_DEFAULT, /* zlib at its cheapest, and only while logs are large */
-	JITLOG_COMPRESS_NONE,  /* for the quickest compilers: spends 30 KB a thread to save time */
+	JITLOG_COMPRESS_NONE,
 	JITLOG_COMPRESS_SMALL, /* zlib, several times slower: for slow compilers with large logs */
 };
 
@@ -294,8 +294,8 @@ struct jitlog_local {
  * until the log ends. NULL stays NULL. It may be a copy: make no key and no code from its address.
  */
 #define JITLOG_FIXED_BYTES(log, pointer, size)                                                     \
-	((JITLOG_TYPE_(pointer))jitlog_fixed_bytes_(log, pointer, size))
-#define JITLOG_FIXED_STRING(log, string) jitlog_fixed_string_(log, string)
+	((JITLOG_TYPE_(pointer))JITLOG_FIXED_BYTES_(log, pointer, size))
+#define JITLOG_FIXED_STRING(log, string) JITLOG_FIXED_STRING_(log, string)
 #define JITLOG_VARIABLE_BYTES(log, kind, pointer, size)                                            \
 	((JITLOG_TYPE_(pointer))jitlog_variable_bytes_(log, kind, pointer, size))
 #define JITLOG_VARIABLE_STRING(log, kind, string) jitlog_variable_string_(log, kind, string)

@@ -256,7 +256,7 @@ static inline void jitlog_give_up(struct jitlog *log, const char *reason)
 #define JITLOG_FIXED_DATA_(n, log, lvalue)                                                         \
 	__extension__({                                                                            \
 		JITLOG_LOCATE_(n, lvalue);                                                         \
-		(void)(log);                                                                       \
+		JITLOG_CHECK_(log, JITLOG_(at, n), sizeof(JITLOG_(value, n)));                     \
 		JITLOG_(value, n) = *JITLOG_(at, n);                                               \
 		JITLOG_(value, n);                                                                 \
 	})
@@ -338,6 +338,56 @@ static inline bool jitlog_count_gate_(struct jitlog *log)
 {
 	return true;
 }
+
+#endif
+
+/* The checking mode, in which each read of fixed data is logged with its place in the source. */
+struct jitlog_site_ {
+	const char *function, *file;
+	uint64_t line;
+};
+
+JITLOG_CALL_(void jitlog_expect_checks_(void), return )
+JITLOG_CALL_(void jitlog_check_(struct jitlog *log, const void *data, size_t size,
+				const struct jitlog_site_ *site),
+	     return )
+
+#if defined(JITLOG_RECORD) && defined(JITLOG_CHECK)
+
+#define JITLOG_HERE_                                                                               \
+	__extension__({                                                                            \
+		static const struct jitlog_site_ jitlog_here_ = { __func__, __FILE__, __LINE__ };  \
+		&jitlog_here_;                                                                     \
+	})
+#define JITLOG_CHECK_(log, at, size)                                                               \
+	jitlog_check_(log, (const void *)(uintptr_t)(at), size, JITLOG_HERE_)
+#define JITLOG_FIXED_BYTES_(log, bytes, size) jitlog_checked_bytes_(log, bytes, size, JITLOG_HERE_)
+#define JITLOG_FIXED_STRING_(log, string) jitlog_checked_string_(log, string, JITLOG_HERE_)
+
+static __attribute__((constructor)) void jitlog_start_checks_(void)
+{
+	jitlog_expect_checks_();
+}
+
+static inline const void *jitlog_checked_bytes_(struct jitlog *log, const void *bytes, size_t size,
+						const struct jitlog_site_ *site)
+{
+	jitlog_check_(log, bytes, size, site);
+	return bytes;
+}
+
+static inline const char *jitlog_checked_string_(struct jitlog *log, const char *string,
+						 const struct jitlog_site_ *site)
+{
+	jitlog_check_(log, string, string ? __builtin_strlen(string) + 1 : 0, site);
+	return string;
+}
+
+#else
+
+#define JITLOG_CHECK_(log, at, size) (void)(log)
+#define JITLOG_FIXED_BYTES_(log, bytes, size) jitlog_fixed_bytes_(log, bytes, size)
+#define JITLOG_FIXED_STRING_(log, string) jitlog_fixed_string_(log, string)
 
 #endif
 

@@ -225,6 +225,28 @@ JITLOG_EXPORT void *jitlog_reader_excerpt(struct jitlog_reader *reader,
 					  const struct jitlog_excerpt *excerpt, size_t *size,
 					  struct jitlog_error *error);
 
+enum jitlog_check {
+	JITLOG_NO_CHECK, /* the input is an ordinary one */
+	JITLOG_HELD,
+	JITLOG_CHANGED,
+	JITLOG_UNCHECKABLE, /* the data, or its copy, is not in the dump */
+};
+
+/* A place in the compiler's source. Texts that the dump and its binaries lack are empty. */
+struct jitlog_site {
+	char function[256], file[1024];
+	uint32_t line;
+};
+
+/*
+ * For an input that a build with JITLOG_CHECK logged, tells whether the fixed data is still what
+ * the compiler read. If it changed, site says where it was read.
+ */
+JITLOG_EXPORT enum jitlog_check jitlog_reader_check(struct jitlog_reader *reader,
+						    const struct jitlog_entry *entry,
+						    const struct jitlog_input *input,
+						    struct jitlog_site *site);
+
 /* Replaying */
 
 /* The dump, and the listener to a replay. Each callback may be NULL; no text outlives its call. */

@@ -130,7 +130,18 @@ static struct recorder *make_recorder(const struct jitlog_anchor *anchor,
 				       .confidence = config.confidence,
 				       .context = config.context,
 				       .disabled = config.disabled != NULL };
-	if (describe(anchor, recorder, &config))
+
+	struct jitlog_compiler compiler = *config.compiler;
+	struct jitlog_kind *kinds;
+
+	config.compiler = &compiler;
+
+	bool described =
+		jl_add_check_kind(&compiler, &kinds) && describe(anchor, recorder, &config);
+
+	recorder->checks = kinds != NULL;
+	free(kinds);
+	if (described)
 		return recorder;
 	free_recorder(recorder);
 	return NULL;

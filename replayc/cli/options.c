@@ -76,6 +76,8 @@ const struct option_spec option_specs[] = {
 	{ "pass", "NAME", "show only this pass", store_text, .offset = FIELD(pass) },
 	{ "set", "OPTION=VALUE", "change an option of the compiler; may be repeated", store_setting,
 	  .offset = FIELD(settings) },
+	{ "run", "COMMAND", "a shell command that fails on bad code", store_text,
+	  .offset = FIELD(run) },
 	{ "only", "SELECTOR", "take only these compilations", store_text, .offset = FIELD(only) },
 	{ "jobs", "N", "replay in N processes", store_count, FIELD(jobs), .letter = 'j' },
 	{ "junit", "FILE", "also write the results as JUnit XML", store_text,

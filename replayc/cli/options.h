@@ -25,7 +25,7 @@ struct options {
 	double timeout;        /* seconds for one replay */
 	unsigned memory_limit; /* MiB for one worker */
 
-	const char *emit, *save, *pass, *only, *junit, *output, *shim;
+	const char *emit, *save, *pass, *only, *junit, *output, *shim, *run;
 	struct words settings;
 	unsigned jobs;
 	struct shard shard;

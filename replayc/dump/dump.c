@@ -189,6 +189,27 @@ void close_dump(struct dump *dump)
 	free(dump);
 }
 
+struct dump *open_twin(struct dump *dump, const struct options *options)
+{
+	index_compilations(dump);
+	struct dump *twin = copy_bytes(dump, sizeof(*dump));
+	twin->options = options;
+	twin->kept = NULL;
+	for (size_t i = 0; i < twin->anchor_count; i++) {
+		twin->anchors[i].crew = NULL;
+		twin->anchors[i].crew_failed = false;
+	}
+	return twin;
+}
+
+void close_twin(struct dump *twin)
+{
+	for (size_t i = 0; i < twin->anchor_count; i++)
+		dismiss_crew(twin->anchors[i].crew);
+	free_kept_replays(twin);
+	free(twin);
+}
+
 int with_dump(const struct options *options, enum anchor_need need, int (*act)(struct dump *dump))
 {
 	struct dump *dump = open_dump(operand(options, 0), options, need);

@@ -77,6 +77,13 @@ enum anchor_need {
 struct dump *open_dump(const char *path, const struct options *options, enum anchor_need need);
 void close_dump(struct dump *dump);
 
+/*
+ * Returns a view of a dump with other options, and so with workers of its own. It shares all else,
+ * and is closed before the dump.
+ */
+struct dump *open_twin(struct dump *dump, const struct options *options);
+void close_twin(struct dump *twin);
+
 /* Opens the dump that is a command's first operand, and returns the status of its action on it. */
 int with_dump(const struct options *options, enum anchor_need need, int (*act)(struct dump *dump));
 

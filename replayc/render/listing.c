@@ -80,6 +80,7 @@ static void disassemble(const struct source *source, struct listing *listing)
 				.offset = base + offset,
 				.address = code.address + offset,
 				.size = decoded.size,
+				.target_address = decoded.target,
 				.text = copy_string(decoded.text),
 				.target =
 					decoded.target ? name_target(source, decoded.target) : NULL,

@@ -10,6 +10,7 @@ struct listing_line {
 	size_t size;
 	char *text;
 	char *target;            /* the name of an address that it mentions, or NULL */
+	uint64_t target_address; /* or 0 */
 	const struct mark *mark; /* in the transcript's map, or NULL */
 	bool patchable;
 };

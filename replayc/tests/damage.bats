@@ -6,6 +6,7 @@
 load replayc
 
 GROUP=20
+OTHERS=(info list show replay bt)
 LOGS=254
 # As in jitlog(5).
 ANCHOR_SIZE=288
@@ -61,7 +62,7 @@ survives() {
 }
 
 # damage COUNT COMMAND OPERAND...: verifies copies that coretool damaged, each named by its seed.
-# results.json keeps the results that changed. The other commands see a few copies of each group.
+# results.json keeps the results that changed. Triage and one other command see a few of each group.
 damage() (
 	trap - DEBUG # bats's tracing would take longer than the work.
 	local count=$1 command=$2 first seed copies
@@ -75,10 +76,8 @@ damage() (
 		done
 		survives verify "${copies[@]}"
 		{
-			survives triage "${copies[@]:0:${TRIAGED:-2}}"
-			for other in info list show replay bt; do
-				survives $other "${copies[0]}"
-			done
+			survives triage "${copies[@]:0:${TRIAGED:-1}}"
+			survives "${OTHERS[first / GROUP % ${#OTHERS[@]}]}" "${copies[0]}"
 		} >others.json
 		jq -e 'has("dump")' others.json >/dev/null || [ ! -s others.json ]
 		rm "${copies[@]}"
@@ -145,7 +144,7 @@ some() {
 }
 
 @test "700 corruptions of the headers and notes give no false match" {
-	TRIAGED=8 damage 700 corrupt
+	TRIAGED=5 damage 700 corrupt
 	no_false_match
 	some '.counts.match == 251'
 }

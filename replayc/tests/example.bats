@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The whole path on the example JIT, here and from another processor.
+# bats file_tags=unsanitized
 
 load replayc
 export REPLAYC_PATH=

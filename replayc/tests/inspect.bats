@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # info, list, show and the selectors, none of which needs a plug-in.
+# bats file_tags=unsanitized
 
 load replayc
 export REPLAYC_PATH=

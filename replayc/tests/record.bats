@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # record: a core of any command, whatever the system's settings.
 # shellcheck disable=SC2154 # bats sets stderr.
+# bats file_tags=unsanitized
 
 load replayc
 

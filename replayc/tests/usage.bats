@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The command line, its help and its manual.
+# bats file_tags=unsanitized
 
 load replayc
 

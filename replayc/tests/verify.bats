@@ -94,6 +94,15 @@ judges() {
 	gives '.counts | keys' '["match","no-log"]'
 }
 
+@test "a log whose freed data did not fit the budget is no-log, and no trouble" {
+	judges 0 match unloaded subject
+	# shellcheck disable=SC2046 # They are several words.
+	JITLOG_BUDGET=30000 dump starved plain good $(printf 'unloaded subject %.0s' {1..100})
+	exits 0 replay starved id:101 --json
+	gives '"\(.verdict): \(.reason)"' \
+		'no-log: freed data that it needs did not fit the budget'
+}
+
 @test "verify prints what differs, and the highest status wins" {
 	exits 2 verify good mixed
 	[ "$(cut -d ' ' -f 1 <<<"$output" | xargs)" = \

@@ -158,7 +158,10 @@ static struct job job_for(const struct task *task)
 {
 	const struct core_thread *thread = task->thread;
 	if (!thread)
-		return (struct job){ .id = task->compilation->id, .wants = task->wants };
+		return (struct job){ .id = task->compilation->id,
+				     .wants = task->wants,
+				     .variation = task->variation ? *task->variation
+								  : (struct variation){ 0 } };
 	return (struct job){
 		.wants = task->wants,
 		.tid = thread->tid,

@@ -23,6 +23,7 @@ struct plugin_facts {
 struct crash_site {
 	char *pass, *function, *file;
 	unsigned line;
+	bool bypassed; /* it read the dump without a macro, where addresses were translated */
 };
 
 struct outcome {
@@ -40,9 +41,10 @@ struct outcome {
 struct task {
 	const struct compilation *compilation;
 	const struct core_thread *thread;
-	uint64_t object;               /* with a thread: an address to describe instead */
-	unsigned wants;                /* enum jitlog_want */
-	struct transcript *transcript; /* made if there are any wants */
+	uint64_t object;                   /* with a thread: an address to describe instead */
+	unsigned wants;                    /* enum jitlog_want */
+	const struct variation *variation; /* or NULL */
+	struct transcript *transcript;     /* made if there are any wants */
 	struct outcome outcome;
 };
 

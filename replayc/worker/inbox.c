@@ -70,6 +70,7 @@ static void take_task_event(struct crew *crew, struct member *member, const stru
 		outcome->unused_inputs = event->numbers[2];
 	} else if (event->kind == EVENT_CRASH && !outcome->crash) {
 		outcome->crash = name_crash_site(crew, event->numbers[0], text);
+		outcome->crash->bypassed = event->numbers[1];
 	} else if (event->kind == EVENT_REFUSAL) {
 		outcome->refused = true;
 	} else if (task->transcript) {

@@ -156,8 +156,14 @@ static void judge_missing_input(uint64_t address, struct judgement *judgement)
 
 static void allow_for_doubt(struct judgement *judgement)
 {
-	if (board->in_doubt &&
-	    (judgement->verdict == VERDICT_CRASHED || judgement->verdict == VERDICT_DIVERGED))
+	bool failed = judgement->verdict == VERDICT_CRASHED ||
+		      judgement->verdict == VERDICT_DIVERGED ||
+		      judgement->verdict == VERDICT_UNREADABLE;
+	if (failed && board->may_lack_copies && !board->in_progress)
+		decide(judgement, VERDICT_NO_LOG,
+		       "freed data that it needs did not fit the budget");
+	else if (board->in_doubt &&
+		 (judgement->verdict == VERDICT_CRASHED || judgement->verdict == VERDICT_DIVERGED))
 		decide(judgement, VERDICT_UNREADABLE,
 		       "a copy of freed data that it needs is damaged");
 }
@@ -195,11 +201,13 @@ static bool judge_bad_access(const struct worker *worker, struct judgement *judg
 	const struct core_range *range = memory_range_at(address);
 	bool may_translate = worker->direct && !board->translate &&
 			     (worker->plugin->capabilities & JITLOG_CAN_RELOCATE);
+	bool jumped = address == (uintptr_t)board->crash.pc;
+	judgement->bypassed = !jumped && range && !worker->direct && !is_wild(address);
 
-	if (address == (uintptr_t)board->crash.pc)
+	if (jumped)
 		decide(judgement, VERDICT_CRASHED, "SIGSEGV: jumped to 0x%" PRIx64 "%s", address,
 		       range ? ", in the dump, which is never executed" : "");
-	else if (range && !worker->direct && !is_wild(address))
+	else if (judgement->bypassed)
 		decide(judgement, VERDICT_CRASHED,
 		       "SIGSEGV: read the runtime's memory at 0x%" PRIx64 " without a macro",
 		       address);

@@ -91,7 +91,7 @@ void send_printed(void)
 	     (size = pread(STDERR_FILENO, text, sizeof(text), (off_t)board->printed)) > 0;
 	     first = false) {
 		if (first)
-			send_string(EVENT_SECTION, "printed by the plug-in", NULL);
+			send_string(EVENT_SECTION, PRINTED_TITLE, NULL);
 		send_event(EVENT_TEXT, text, (size_t)size, NULL);
 		board->printed += (uint64_t)size;
 	}

@@ -15,6 +15,8 @@
 #define WORKER_FLAG "--be-worker"
 #define WORKER_NAME "replayc-worker"
 
+#define PRINTED_TITLE "printed by the plug-in" /* the section for its standard streams */
+
 #define MAX_PACKET 65536
 #define MAX_EVENT_TEXT 8192
 #define MAX_PACKET_JOBS 256
@@ -38,6 +40,17 @@ struct bounds {
 	uint64_t start, end;
 };
 
+#define MAX_KEPT_INPUTS 24
+
+/* How a replay departs from its log. All zeros mean that it does not. */
+struct variation {
+	bool deliberate;      /* other code is expected, and casts no doubt on the process */
+	uint64_t closed_from; /* the first gate that is closed, or 0 */
+	uint32_t reset_count; /* so many of the last recorded inputs take their defaults, */
+	uint32_t kept_count;  /* but for these */
+	uint32_t kept[MAX_KEPT_INPUTS];
+};
+
 /* Among a job's wants: the plug-in makes its diagnostics, but only EVENT_READ tells of them. */
 #define WANT_READS (1U << 31)
 
@@ -48,6 +61,7 @@ struct job {
 	int tid;
 	uint64_t pc, sp, fp, thread_pointer;
 	uint64_t object; /* if not 0, an address to describe, in place of a thread */
+	struct variation variation;
 };
 
 /* Each has numbers and a text, as noted. A position is the EVENT_PLACEs just before its user. */
@@ -61,6 +75,7 @@ enum event_kind {
 	EVENT_TEXT,     /* more of the section */
 	EVENT_PLACE,    /* line, bytecode index; function, file and bytecode, each terminated */
 	EVENT_DECISION, /* what was decided */
+	EVENT_GATE,     /* its number; its name */
 	EVENT_MAP,      /* offset */
 	EVENT_NAME,     /* address; its name */
 	EVENT_RULE,     /* offset; a struct jitlog_frame_rule */
@@ -76,7 +91,7 @@ enum event_kind {
 	EVENT_RANGE,    /* address and size of emitted code */
 	EVENT_CODE,     /* more of its bytes */
 	EVENT_COUNTS,   /* inputs that took defaults, those that did originally, unused ones */
-	EVENT_CRASH,    /* offset in the plug-in or NO_OFFSET; the pass */
+	EVENT_CRASH,    /* offset in the plug-in or NO_OFFSET, if it bypassed a macro; the pass */
 	EVENT_REFUSAL,  /* the plug-in would not serve the request */
 	EVENT_RESULT,   /* verdict, nanoseconds, first difference or NO_OFFSET; the reason */
 	EVENT_DONE,     /* with the packet of jobs */

@@ -1,6 +1,7 @@
 /* Does jobs in the sandbox, and passes on what the plug-in reports. */
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -57,6 +58,16 @@ static void on_decision(void *context, const struct jitlog_position *position, c
 	send_string(EVENT_DECISION, text, NULL);
 }
 
+static void on_gate(void *context, uint64_t number, bool open,
+		    const struct jitlog_position *position, const char *name)
+{
+	(void)context;
+	if (!open)
+		return;
+	send_position(position);
+	send_string(EVENT_GATE, name, NUMBERS(number));
+}
+
 static void on_map(void *context, uint64_t offset, const struct jitlog_position *position)
 {
 	(void)context;
@@ -89,6 +100,11 @@ static void on_file(void *context, const char *name, const void *bytes, size_t s
 	(void)context;
 	send_string(EVENT_FILE, name, NUMBERS(size));
 	send_pieces(EVENT_CONTENTS, bytes, size);
+}
+
+static void on_advice(void *context, const char *file_name, const char *text, size_t size)
+{
+	on_file(context, file_name, text, size);
 }
 
 static void on_block(void *context, const char *name)
@@ -134,11 +150,13 @@ static struct jitlog_replayer *open_replayer(const struct worker *worker)
 		.section = on_section,
 		.text = on_text,
 		.decision = on_decision,
+		.gate = on_gate,
 		.map = on_map,
 		.name = on_name,
 		.frame_rule = on_frame_rule,
 		.frame = on_frame,
 		.file = on_file,
+		.advice = on_advice,
 		.block = on_block,
 		.edge = on_edge,
 		.origin = on_origin,
@@ -180,18 +198,47 @@ static _Noreturn void depart(enum departure departure)
 /* A bad verdict stands only if no earlier replay in this process can have caused it. */
 static bool is_suspect(const struct judgement *judgement)
 {
+	if (judgement->verdict == VERDICT_DIVERGED)
+		return !present_job()->variation.deliberate;
 	return verdicts[judgement->verdict].status != STATUS_SAME &&
 	       judgement->verdict != VERDICT_CODE_CHANGED;
+}
+
+/* Returns a copy of an entry that lacks the inputs that are to take their defaults. */
+static const struct jitlog_entry *vary_entry(const struct jitlog_entry *entry,
+					     const struct variation *variation)
+{
+	static struct jitlog_entry varied;
+	static struct jitlog_input *inputs;
+	if (!entry || !variation->deliberate)
+		return entry;
+	/* A replay that is meant to differ is no sign of lost data. */
+	varied = *entry;
+	varied.in_doubt = false;
+	if (!variation->reset_count || variation->reset_count > entry->input_count)
+		return &varied;
+	size_t first_reset = entry->input_count - variation->reset_count, count = first_reset;
+	free(inputs);
+	inputs = copy_bytes(entry->inputs, entry->input_count * sizeof(*inputs));
+	for (size_t i = 0; i < variation->kept_count; i++)
+		if (variation->kept[i] >= first_reset && variation->kept[i] < entry->input_count)
+			inputs[count++] = entry->inputs[variation->kept[i]];
+	varied.inputs = inputs;
+	varied.input_count = count;
+	return &varied;
 }
 
 /* Returns whether the process is fit for another job. */
 static bool replay_log(const struct worker *worker, struct jitlog_replayer *replayer)
 {
-	const struct jitlog_entry *entry = seek_entry(worker->reader, present_job()->id);
+	const struct jitlog_entry *entry = vary_entry(seek_entry(worker->reader, present_job()->id),
+						      &present_job()->variation);
 	struct jitlog_replay_options options = worker->options;
 	options.wants = present_job()->wants | JITLOG_WANT_PASSES;
+	options.closed_from = present_job()->variation.closed_from;
 	board->in_progress = entry && entry->state == JITLOG_IN_PROGRESS;
 	board->in_doubt = entry && entry->in_doubt;
+	board->may_lack_copies = entry && entry->may_lack_copies && entry->in_doubt;
 
 	watch_reads(worker->reader, options.wants & WANT_READS);
 	uint64_t start = work_nanoseconds();
@@ -226,11 +273,11 @@ static bool list_frames(struct jitlog_replayer *replayer)
 		.thread_pointer = job->thread_pointer,
 		.wants = job->wants,
 	};
-	board->in_progress = board->in_doubt = false;
+	board->in_progress = board->in_doubt = board->may_lack_copies = false;
 	bool whole = job->object ? jitlog_replay_describe(replayer, job->object)
 				 : jitlog_replay_frames(replayer, &thread);
 	const struct judgement judgement = { whole ? VERDICT_MATCH : VERDICT_UNREADABLE, NO_OFFSET,
-					     "they lead to memory that the dump lacks" };
+					     "they lead to memory that the dump lacks", false };
 	finish_job(&judgement, 0);
 	return true;
 }

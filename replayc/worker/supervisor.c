@@ -71,7 +71,7 @@ static void report_death(const struct worker *worker, int wait_status, bool time
 		fail_worker("the worker died outside any replay (wait status %#x)", wait_status);
 	if (!board->started)
 		return;
-	struct judgement judgement;
+	struct judgement judgement = { 0 };
 	if (!judge_crash(worker, wait_status, timed_out, &judgement)) {
 		board->translate = true;
 		return;
@@ -80,7 +80,8 @@ static void report_death(const struct worker *worker, int wait_status, bool time
 		send_printed();
 	board->pass[sizeof(board->pass) - 1] = '\0';
 	if (judgement.verdict == VERDICT_CRASHED)
-		send_string(EVENT_CRASH, board->pass, NUMBERS(crash_site(worker)));
+		send_string(EVENT_CRASH, board->pass,
+			    NUMBERS(crash_site(worker), judgement.bypassed));
 	finish_job(&judgement, 0);
 }
 

@@ -54,12 +54,15 @@ static void extend(char **buffer, size_t *size, size_t *capacity, const char *mo
 	*size += count;
 }
 
+void extend_file(struct handed_file *file, const char *bytes, size_t size)
+{
+	extend(&file->bytes, &file->size, &file->capacity, bytes, size);
+}
+
 static void add_contents(struct transcript *transcript, const char *bytes, size_t size)
 {
-	if (!transcript->file_count)
-		return;
-	struct handed_file *file = &transcript->files[transcript->file_count - 1];
-	extend(&file->bytes, &file->size, &file->capacity, bytes, size);
+	if (transcript->file_count)
+		extend_file(&transcript->files[transcript->file_count - 1], bytes, size);
 }
 
 static struct note *present_section(struct transcript *transcript)
@@ -132,6 +135,11 @@ static void record_diagnostic(struct transcript *transcript, const struct event 
 		break;
 	case EVENT_PLACE:
 		add_place(transcript, event, text);
+		break;
+	case EVENT_GATE:
+		add_mark(transcript, &transcript->gates, event->numbers[0], text);
+		transcript->gates.items[transcript->gates.count - 1].note_count =
+			transcript->note_count;
 		break;
 	case EVENT_MAP:
 		add_mark(transcript, &transcript->map, event->numbers[0], NULL);
@@ -263,6 +271,7 @@ void clear_transcript(struct transcript *transcript)
 	free_marks(&transcript->rules);
 	free_marks(&transcript->frames);
 	free_marks(&transcript->locals);
+	free_marks(&transcript->gates);
 	free_position(&transcript->pending);
 	free(transcript->reads);
 	free(transcript->ranges);

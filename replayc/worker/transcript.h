@@ -51,6 +51,7 @@ struct mark {
 	struct jitlog_frame_rule rule;
 	struct jitlog_local *locals; /* as of position */
 	size_t local_count;
+	size_t note_count; /* of a gate: how many notes came before it */
 };
 
 struct marks {
@@ -68,7 +69,7 @@ struct handed_file {
 struct transcript {
 	struct note *notes;
 	size_t note_count;
-	struct marks map, names, rules, frames, locals;
+	struct marks map, names, rules, frames, locals, gates;
 	struct handed_file *files;
 	size_t file_count;
 	struct jitlog_range *reads; /* with WANT_READS */
@@ -88,6 +89,9 @@ void record_event(struct transcript *transcript, const struct event *event, cons
 
 /* Puts the map and the rules in the order of offsets, and drops code that did not arrive whole. */
 void finish_transcript(struct transcript *transcript);
+
+/* Adds bytes to a file's contents. */
+void extend_file(struct handed_file *file, const char *bytes, size_t size);
 
 /* Frees the contents, and leaves it empty. */
 void clear_transcript(struct transcript *transcript);

@@ -42,10 +42,10 @@ struct crash {
 struct board {
 	struct job jobs[MAX_PACKET_JOBS];
 	size_t job_count, next_job;
-	_Atomic uint64_t started;   /* when the present job began; 0 between jobs */
-	bool fresh;                 /* it is the runner's first */
-	bool translate;             /* it is being tried again, with translated addresses */
-	bool in_progress, in_doubt; /* as its log says */
+	_Atomic uint64_t started; /* when the present job began; 0 between jobs */
+	bool fresh;               /* it is the runner's first */
+	bool translate;           /* it is being tried again, with translated addresses */
+	bool in_progress, in_doubt, may_lack_copies; /* as its log says */
 	char pass[128];
 	enum departure departure;
 	struct crash crash;
@@ -96,6 +96,7 @@ struct judgement {
 	enum verdict verdict;
 	uint64_t difference; /* the first, or NO_OFFSET */
 	char reason[1024];
+	bool bypassed; /* a macro, and crashed on that read */
 };
 
 void judge_replay(const struct jitlog_entry *entry, const struct jitlog_result *result,

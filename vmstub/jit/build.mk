@@ -36,6 +36,7 @@ $$(BUILD)/obj/$(1)/%.o: %.c | $$(GENERATED)
 	@$$(COMPILE)
 endef
 $(eval $(call jit_build,record,-DJITLOG_RECORD))
+$(eval $(call jit_build,checked,-DJITLOG_RECORD -DJITLOG_CHECK))
 $(eval $(call jit_build,off,))
 $(eval $(call jit_build,replay,$(PLUGIN_FLAGS)))
 
@@ -46,6 +47,15 @@ $(JIT_STUBS): vmstub/compiled/stubs.S
 $(BUILD)/bin/vmstub: LIBS = $(VM_LIBS) $(LIBJITLOG_LIBS) -lm
 $(BUILD)/bin/vmstub: $(VM_OBJECTS) $(JIT_HOST_SOURCES:%.c=$(BUILD)/obj/record/%.o) $(JIT_STUBS) \
 		$(LIBJITLOG)
+	@echo "  LINK  $@"
+	@$(LINK)
+
+# For replayc audit: it logs each read of fixed data too.
+TEST_NEEDS += $(if $(SANITIZE),,$(BUILD)/tests/vmstub/vmstub-checked)
+$(BUILD)/tests/vmstub/vmstub-checked: LIBS = $(VM_LIBS) $(LIBJITLOG_LIBS) -lm
+$(BUILD)/tests/vmstub/vmstub-checked: $(VM_OBJECTS) $(JIT_SOURCES:%.c=$(BUILD)/obj/checked/%.o) \
+		$(patsubst %.c,$(BUILD)/obj/record/%.o,$(filter-out $(JIT_SOURCES),$(JIT_HOST_SOURCES))) \
+		$(JIT_STUBS) $(LIBJITLOG)
 	@echo "  LINK  $@"
 	@$(LINK)
 

@@ -13,6 +13,7 @@
 #define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 #define CODE_SPACE (4 << 20)
 #define HEAP_PIECE (16 << 20)
+#define UNLOADED_SIZE 50000
 #define TRAP 0xcc
 #define PATCH_OFFSET 10
 
@@ -121,6 +122,29 @@ static void reuse_code(void)
 static void overwrite_code(void)
 {
 	memcpy(last.address + PATCH_OFFSET + 4, "\x0f\x0b", 2); /* ud2 */
+}
+
+/* These two change what the compiler took for fixed. */
+static void move_line(void)
+{
+	runtime.newest->line++;
+}
+
+static void capitalize_name(void)
+{
+	*(char *)runtime.newest->name &= ~' ';
+}
+
+/* The budget may be too small for the copy that this asks for. */
+static void compile_unloaded(const char *name)
+{
+	struct routine *routine =
+		map_memory(UNLOADED_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1);
+	uint64_t born = jitlog_generation(anchor);
+	routine->name = name;
+	compile(routine);
+	jitlog_data_freed(anchor, routine, UNLOADED_SIZE, born);
+	munmap(routine, UNLOADED_SIZE);
 }
 
 static void patch_code(void)
@@ -254,6 +278,9 @@ static const struct {
 	{ "free", free_code, NULL },
 	{ "reuse", reuse_code, NULL },
 	{ "overwrite", overwrite_code, NULL },
+	{ "move", move_line, NULL },
+	{ "capitalize", capitalize_name, NULL },
+	{ "unloaded", NULL, compile_unloaded },
 	{ "patch", patch_code, NULL },
 	{ "run", run_code, NULL },
 	{ "run-native", run_into_native, NULL },
