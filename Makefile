@@ -41,7 +41,7 @@ PACKAGES_bench := jq
 
 include $(wildcard libjitlog/build.mk libcore/build.mk replayc/build.mk vmstub/build.mk \
 	testdata/build.mk)
-include .ci/deps.mk .ci/lint.mk
+include .ci/package.mk .ci/deps.mk .ci/lint.mk
 
 $(BUILD)/obj/%.o: %.c | $(GENERATED)
 	@echo "  CC    $<"

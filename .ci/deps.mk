@@ -2,8 +2,8 @@
 
 OTHER_GOALS := $(or $(filter-out deps,$(MAKECMDGOALS)),all)
 NEEDED_PACKAGES := $(sort $(PACKAGES_tools) \
-	$(if $(filter-out tools install-tools clean,$(OTHER_GOALS)),$(PACKAGES_runtime)) \
-	$(foreach goal,demo test lint bench,$(if $(filter $(goal),$(OTHER_GOALS)),$(PACKAGES_$(goal)))))
+	$(if $(filter-out tools install-tools dist clean,$(OTHER_GOALS)),$(PACKAGES_runtime)) \
+	$(foreach goal,demo test lint bench deb,$(if $(filter $(goal),$(OTHER_GOALS)),$(PACKAGES_$(goal)))))
 
 # Make runs goals side by side, and has looked for the JDK already. So the packages go in while
 # the makefiles are read, and remaking an included file makes it read them again.

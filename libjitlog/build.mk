@@ -34,6 +34,10 @@ $(BUILD)/lib/libjitlog.so: $(BUILD)/lib/$(JITLOG_SONAME)
 
 include $(wildcard $(addprefix libjitlog/,$(addsuffix /build.mk,example shims tests bench)))
 
+# Outside /usr, a program would not find the library without ldconfig or LD_LIBRARY_PATH.
+RPATH_FLAG := -Wl,-rpath,$${libdir}
+JITLOG_RPATH = $(if $(filter /usr,$(PREFIX)),, $(RPATH_FLAG))
+
 .PHONY: install-libjitlog
 install-libjitlog: ROOT = $(DESTDIR)$(PREFIX)
 install-libjitlog: $(LIBJITLOG) $(BUILD)/lib/libjitlog.so
@@ -41,8 +45,9 @@ install-libjitlog: $(LIBJITLOG) $(BUILD)/lib/libjitlog.so
 	ln -sf $(JITLOG_SONAME) "$(ROOT)/lib/libjitlog.so"
 	install -D -m 644 -t "$(ROOT)/include" $(JITLOG_HEADERS)
 	install -D -m 755 -t "$(ROOT)/bin" libjitlog/jitlog-build-id
+	install -D -m 644 -t "$(ROOT)/share/man/man1" man/jitlog-build-id.1
 	install -D -m 644 -t "$(ROOT)/share/man/man3" man/jitlog.3
 	install -D -m 644 -t "$(ROOT)/share/man/man5" man/jitlog.5
 	install -d "$(ROOT)/lib/pkgconfig"
-	sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' libjitlog/jitlog.pc.in \
-		>"$(ROOT)/lib/pkgconfig/jitlog.pc"
+	sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|; s| @RPATH@|$(JITLOG_RPATH)|' \
+		libjitlog/jitlog.pc.in >"$(ROOT)/lib/pkgconfig/jitlog.pc"
