@@ -123,7 +123,7 @@ void report_interpreter_locals(struct compilation *c, const struct frame *frame,
 	local_list locals = { 0 };
 
 	list_locals(c, method, bci, NULL, &locals, local_of);
-	for (unsigned slot = 0; slot < count; slot++) {
+	for (unsigned slot = 0; locals.count && slot < count; slot++) {
 		if (local_of[slot] < 0 || (held && !bitset_has(held, slot)))
 			continue;
 		locals.items[local_of[slot]].home = JITLOG_AT_NUMBER;

@@ -41,13 +41,20 @@ has() {
 		await click('.steps a', 'null-checks');
 		const dropped = texts('.removed:has(+ .absent)'), words = texts('.diff mark'), folded = all('.diff tr').length;
 		await click('.fold button');
-		return { atFault, clicked, parsed, dropped, words, unfolded: all('.diff tr').length - folded };
+		const unfolded = all('.diff tr').length - folded;
+		await click('.tabs a', 'Graph');
+		choose('machine code');
+		return { atFault, clicked, parsed, dropped, words, unfolded, faulty: texts('.block.fault text'),
+			jumps: all('.edge').map(edge => edge.dataset.to) };
 	END
 	has '.atFault | map(length) == [1, 1, 1] and all(.[:2][][]; contains("cents"))'
 	has '.clicked | map(length) == [1, 1, 1] and all(.[][]; endswith("-1"))'
 	has '.parsed[1] | length == 2 and (.[0] | contains("!= null"))'
 	has '.dropped | length == 2 and all(contains("!= null"))'
 	has '(.words | length) == 4 and .unfolded > 0'
+	has '.faulty | any(contains("+ 0x20]"))'
+	targets=$(replayc replay orders --json | jq -c '[.instructions[] | select(.text[:1] == "j").target // empty]')
+	has "($targets | length) > 3 and $targets - .jumps == []"
 }
 
 # bats test_tags=unsanitized
