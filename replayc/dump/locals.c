@@ -17,6 +17,10 @@ static const char lost_register[] = "in a register that is not known";
 
 bool can_show_locals(struct dump *dump)
 {
+	if (dump->pack) {
+		complain_of(dump, "a pack has no stacks, and so no locals; leave out --locals");
+		return false;
+	}
 	const struct plugin_facts *plugin = NULL;
 	for (size_t i = 0; i < dump->anchor_count; i++) {
 		plugin = plugin_of(dump, &dump->anchors[i]) ?: plugin;

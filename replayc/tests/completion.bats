@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # Completion in bash and zsh, typed into the real shells, and the examples in the help.
+# bats file_tags=unsanitized
 
 load replayc
 
@@ -37,13 +38,11 @@ completes() {
 	diff <(sed -n 's/.*|//p' <<<"$CASES") <(sed 's/ *$//' noted)
 }
 
-# bats test_tags=unsanitized
 @test "bash completes commands, their own options, files, folders and programs" {
 	completes 'bash --norc' "source '$ROOT/replayc/completion/replayc.bash'
 		note() { echo \"\$READLINE_LINE\" >>../noted; READLINE_LINE=; }; bind -x '\"\\C-t\": note'"
 }
 
-# bats test_tags=unsanitized
 @test "zsh completes the same" {
 	completes 'zsh -f' "fpath+=('$ROOT/replayc/completion'); autoload compinit; compinit -D -u
 		note() { print -r -- \$BUFFER >>../noted; BUFFER=; }; zle -N note; bindkey -e '^T' note"
@@ -72,7 +71,6 @@ completes() {
 	[ "$count" -ge 16 ]
 }
 
-# bats test_tags=unsanitized
 @test "make install puts the completions where the shells look" {
 	make -s -C "$ROOT" BUILD="$BUILD" PREFIX="$PWD/prefix" -o "$BUILD/bin/replayc" install-replayc
 	cmp prefix/share/bash-completion/completions/replayc "$ROOT/replayc/completion/replayc.bash"

@@ -34,6 +34,8 @@ setup_file() {
 	refuses 'crash: *nothing*' report crash nothing -o refused.html
 	refuses '*knows of no local variables*' report crash --locals -o refused.html
 	refuses '*knows of no local variables*' bt crash --locals
+	exits 0 pack crash -o crash.pack
+	refuses 'crash.pack: a pack has no stacks*' report crash.pack --locals -o refused.html
 	[ ! -e refused.html ]
 }
 

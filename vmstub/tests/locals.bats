@@ -45,11 +45,13 @@ stop_at_turn() {
 	[ "$(values main jit turn)" = turn=1001 ]
 }
 
+# bats test_tags=unsanitized
 @test "a frame that was handed back to the interpreter shows no value for what it did not get" {
 	stop_at_turn --compile-threshold 100
 	[ "$(values charge interpreted turn rate fee share small)" = "turn=optimised out $CHARGE" ]
 }
 
+# bats test_tags=unsanitized
 @test "compiled frames in a call show locals from their stack slots" {
 	stop_at_turn --compile-threshold 100 --jit-option '*:inline=off'
 	[ "$(values settle jit turn isOdd)" = 'turn=1001 isOdd=true' ]
@@ -57,6 +59,7 @@ stop_at_turn() {
 		'int[] of length 12' ]
 }
 
+# bats test_tags=unsanitized
 @test "both debug modes keep every local that is in scope" {
 	for mode in fsd mifs; do
 		stop_at_turn --compile-threshold 100 --debug-mode "$mode"
@@ -72,6 +75,7 @@ stop_at_turn() {
 		grep 'as they were at Orders.java:20'
 }
 
+# bats test_tags=unsanitized
 @test "without a table of variables, locals go by their slots and arguments keep their types" {
 	javac -g:none -d bare "$ROOT/testdata/jit/programs/Locals.java"
 	exit_core dump --compile-threshold 100 -cp bare Locals 1001
