@@ -1,21 +1,18 @@
 #!/bin/bash
 # Times info, bt and verify on dumps of 1 GB and 10 GB, and fails if replayc's memory passes 64 MB
 # or its processor time grows faster than the dump. SIZES gives other sizes, in MB. The dumps have
-# no holes, so the largest needs that much room in TMPDIR.
-set -euo pipefail
+# no holes, so they need that much room in TMPDIR. Last, one replay is compared across sizes.
+# shellcheck source=vmstub/bench/common.bash
+source vmstub/bench/common.bash
 
 MOST_KB=62500
 # Half as much again, and a tenth of a second, are allowed for the noise of a busy machine.
 SLACK_MS=100
 RUNS=5
 
-export LC_ALL=C PATH=$BUILD/bin:$BUILD/tests/replayc:$PATH
+export LC_ALL=C PATH=$BUILD/tests/replayc:$PATH
 export REPLAYC_PATH=$BUILD/tests/replayc/plugins
 unset DEBUGINFOD_URLS
-ulimit -c 0
-folder=$(mktemp -d)
-trap 'rm -rf "$folder"' EXIT
-cd "$folder"
 
 # make_dump MB: writes a core with that much heap and 10,000 compilations, and prints its anchor.
 make_dump() {
@@ -25,12 +22,17 @@ make_dump() {
 	replayc info core --json | jq -r '.anchors[0].address'
 }
 
+# evict FILE: puts it out of the page cache.
+evict() {
+	sync "$1" && dd if="$1" iflag=nocache count=0 status=none
+}
+
 # measure ARGUMENT...: prints replayc's least elapsed and processor milliseconds, and the peak KiB
 # of its largest process. With COLD set, the dump is first put out of the page cache.
 measure() {
 	local run times TIMEFORMAT='%3R %3U %3S'
 	for ((run = 0; run < RUNS; run++)); do
-		[[ -z ${COLD:-} ]] || { sync core && dd if=core iflag=nocache count=0 status=none; }
+		[[ -z ${COLD:-} ]] || evict core
 		times=$({ time command time -f %M -o peak replayc "$@" >/dev/null; } 2>&1) || return
 		echo "$times $(<peak)"
 	done | awk 'NR == 1 || $1 < elapsed { elapsed = $1 }
@@ -67,6 +69,21 @@ for size in ${SIZES:-1000 10000}; do
 	# stay in the page cache, so none does.
 	"$BUILD/testdata/coretool" flip core "$anchor"
 	COLD=1 RUNS=2 report 'info, no anchor, cold' info core
-	rm core
+	"$BUILD/testdata/coretool" flip core "$anchor"
+	mv core "$size.core"
 done
+
+replay_first() { wall replayc replay "$first_size.core" victim; }
+replay_last() { wall replayc replay "$size.core" victim; }
+replay_first_cold() { evict "$first_size.core" && replay_first; }
+replay_last_cold() { evict "$size.core" && replay_last; }
+
+echo
+echo "replay of one method, $size MB against $first_size MB (to reach: 2 times as long)"
+echo "from disk            $(ratio replay_last_cold replay_first_cold)"
+echo "from the page cache  $(RUNS=21 ratio replay_last replay_first)"
+# What is in the page cache now is all that was read, read-ahead included.
+read_mb=$(($(fincore --bytes --noheadings --output RES "$size.core") / 1000000))
+echo "read from the dump   $read_mb of $size MB, the search for the anchor included"
+((read_mb < size / 2)) || status=1
 exit $status
