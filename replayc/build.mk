@@ -7,8 +7,8 @@ REPLAYC_LIBS := -lcapstone -ljansson -lseccomp -ldl
 
 TOOLS += $(REPLAYC)
 INSTALL_TOOLS += install-replayc
-BENCHMARKS += replayc/bench/large-dumps.sh
-PACKAGES_bench += time
+BENCHMARKS += replayc/bench/commands.sh replayc/bench/large-dumps.sh
+PACKAGES_bench += time gdb elfutils util-linux-extra
 PACKAGES_tools += libcapstone-dev libjansson-dev libseccomp-dev
 
 $(REPLAYC): LIBS = $(REPLAYC_LIBS) $(LIBCORE_LIBS) $(LIBJITLOG_LIBS)
@@ -25,7 +25,7 @@ include replayc/tests/build.mk
 install-replayc: $(REPLAYC)
 	install -D -m 755 $(REPLAYC) "$(DESTDIR)$(PREFIX)/bin/replayc"
 	install -D -m 644 man/replayc.1 "$(DESTDIR)$(PREFIX)/share/man/man1/replayc.1"
-	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man7" man/replayc-guide.7
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man7" man/replayc-guide.7 man/replayc-fleets.7
 	install -D -m 644 replayc/completion/replayc.bash \
 		"$(DESTDIR)$(PREFIX)/share/bash-completion/completions/replayc"
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/zsh/site-functions" replayc/completion/_replayc
