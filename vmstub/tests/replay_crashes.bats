@@ -16,6 +16,7 @@ setup() {
 @test "the demo runs" {
 	run env BUILD="$BUILD" "$ROOT/testdata/jit/demo"
 	[[ $status == 0 && $output == *costOfFirst*"is never null"*match* ]]
+	[[ ${lines[-1]} == "culprit: "*"is never null" ]]
 }
 
 @test "replay shows the guilty method from its inputs to its verdict" {
