@@ -13,7 +13,7 @@ enum {
 	LARGE = 1,
 	FREED = 2,
 	UNLOADED = 3,
-	BUDGET = 4200
+	ROOM = 1700 /* in the budget, beyond an empty anchor */
 };
 
 /* How far the child is, so that the parent knows what must be there. */
@@ -164,13 +164,19 @@ static void stay_on_this_processor(void)
 
 TEST(the_logs_are_whole_after_every_instruction)
 {
+	START();
+
+	uint64_t budget = measure(anchor).log_bytes + ROOM;
+
+	tear_down(NULL);
+
 	struct watch watch = { .address = rehearse() };
 	int status;
 
 	stay_on_this_processor();
 	watch.child = fork();
 	if (watch.child == 0)
-		be_stepped((struct jitlog_config){ .budget = BUDGET,
+		be_stepped((struct jitlog_config){ .budget = budget,
 						   .compression = JITLOG_COMPRESS_NONE });
 	while (waitpid(watch.child, &status, 0) == watch.child && WIFSTOPPED(status)) {
 		if (!watch.steps++)
@@ -181,7 +187,9 @@ TEST(the_logs_are_whole_after_every_instruction)
 	}
 	assert_int_equal(status, 0);
 	print_message("# %zu instructions\n", watch.steps);
-	assert_true(watch.in_progress && watch.stubs && watch.copies);
+	assert_true(watch.in_progress);
+	assert_true(watch.stubs);
+	assert_true(watch.copies);
 	for (size_t i = 0; i < LOGS; i++)
 		free(expected[i]);
 }

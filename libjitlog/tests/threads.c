@@ -12,7 +12,6 @@ enum {
 
 static pthread_t threads[THREADS];
 static pthread_barrier_t barrier;
-static bool stopping;
 
 static void start_threads(void *(*body)(void *))
 {
@@ -166,6 +165,11 @@ TEST(a_child_keeps_the_finished_logs_and_its_own_in_progress)
 	jitlog_end(suspended);
 }
 
+/* AddressSanitizer's own allocator can be left locked by such a fork. */
+#ifndef __SANITIZE_ADDRESS__
+
+static bool stopping;
+
 static void *record_until_stopped(void *method)
 {
 	while (!__atomic_load_n(&stopping, __ATOMIC_RELAXED))
@@ -194,6 +198,8 @@ TEST(a_child_forked_at_any_moment_can_go_on_recording)
 	join_threads();
 }
 
+#endif
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -201,7 +207,9 @@ int main(void)
 		LISTED(threads_that_evict_at_once_count_every_log_and_keep_live_code_listed),
 		LISTED(each_thread_has_its_own_log_in_progress),
 		LISTED(a_child_keeps_the_finished_logs_and_its_own_in_progress),
+#ifndef __SANITIZE_ADDRESS__
 		LISTED(a_child_forked_at_any_moment_can_go_on_recording),
+#endif
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
