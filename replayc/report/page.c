@@ -9,7 +9,7 @@
 
 #define ASSET(file) ".incbin \"replayc/report/" file "\"\n"
 #define EMBED(name, assets)                                                                        \
-	extern const char(name)[] __attribute__((visibility("hidden")));                            \
+	extern const char(name)[] __attribute__((visibility("hidden")));                           \
 	__asm__(".pushsection .rodata\n" #name ":\n" assets ".byte 0\n.popsection")
 
 /* clang-format off */
