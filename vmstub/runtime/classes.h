@@ -56,7 +56,8 @@ void *loader_allocate(struct loader *loader, size_t size);
 
 /* For redefinitions: parses into loader's arena, and readies a version's methods to run. */
 struct class_file;
-void loader_parse(struct loader *loader, const uint8_t *bytes, size_t size, struct class_file *file);
+void loader_parse(struct loader *loader, const uint8_t *bytes, size_t size,
+		  struct class_file *file);
 void loader_admit_version(struct class *version);
 
 /* Keeps an object, or other memory of the collected heap, alive for as long as loader is. */

@@ -32,12 +32,14 @@ make_jar() {
 	same_as_java --interpret -- -Dname Launched property name
 }
 
+# bats test_tags=unsanitized
 @test "exit, halt and an uncaught exception give java's statuses and hooks" {
 	same_as_java --interpret -- Launched exit 300
 	same_as_java --interpret -- Launched halt 7
 	same_as_java --interpret -- Launched unknown
 }
 
+# bats test_tags=unsanitized
 @test "the most specific of -ea and -da decides" {
 	same_as_java --interpret -- -ea Launched assert
 	same_as_java --interpret -- -da:Launched -ea Launched assert

@@ -19,6 +19,7 @@ interpreted() {
 	[ "$count" -eq 7 ]
 }
 
+# bats test_tags=unsanitized
 @test "the comparison notices a program that behaves differently" {
 	run same_as_java --interpret -Dfile.encoding=US-ASCII -- Language
 	[ "$status" -eq 1 ]
@@ -37,6 +38,7 @@ interpreted() {
 	interpreted Language
 }
 
+# bats test_tags=unsanitized
 @test "calls find the right method through classes, interfaces and defaults" {
 	interpreted Dispatch
 }
@@ -45,6 +47,7 @@ interpreted() {
 	interpreted Exceptions
 }
 
+# bats test_tags=unsanitized
 @test "classes are initialised in order, once, and stay broken if that fails" {
 	interpreted Initialization
 }
@@ -61,15 +64,18 @@ interpreted() {
 	interpreted Memory
 }
 
+# bats test_tags=unsanitized
 @test "a program goes on after running out of stack or heap" {
 	interpreted -Xmx32m Exhaustion heap
 }
 
+# bats test_tags=unsanitized
 @test "objects, references and loaders work with a grown header" {
 	same_as_java --interpret --header-growth 32 -- Memory
 	same_as_java --interpret --header-growth 32 -- Unloading
 }
 
+# bats test_tags=unsanitized
 @test "streams, formats, dates, character sets and digests work" {
 	interpreted Streams
 }
@@ -86,6 +92,7 @@ interpreted() {
 	interpreted Handles
 }
 
+# bats test_tags=unsanitized
 @test "executors, futures and synchronisers work" {
 	interpreted Concurrency
 }

@@ -105,7 +105,8 @@ public class Language {
         switches();
         new Language().lambdas(1L << 40, 2.5);
         concatenate((byte) -1, '\u00e9', Long.MIN_VALUE, 1e10f, null);
-        Shape[] shapes = {new Circle(Double.NaN), new Circle(0.0), new Circle(-0.0), new Box(1, 2, null, 'x', true, (byte) -3)};
+        Shape[] shapes = {new Circle(Double.NaN), new Circle(0.0), new Circle(-0.0), new Box(1, 2, null, 'x',
+            true, (byte) -3)};
         for (Shape shape : shapes) {
             Show.all(shape, shape.hashCode(), shape.equals(new Circle(Double.NaN)), shape.equals(shapes[1]),
                 shape.equals(null), shape instanceof Box box && box.width() > 0);

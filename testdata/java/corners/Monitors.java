@@ -63,7 +63,8 @@ public class Monitors {
 
     public static void main(String[] args) throws Exception {
         Monitors game = new Monitors();
-        for (Thread player : new Thread[] {start(() -> game.play(0)), start(() -> game.play(1)), start(() -> game.play(2))}) {
+        for (Thread player : new Thread[] {start(() -> game.play(0)), start(() -> game.play(1)),
+            start(() -> game.play(2))}) {
             player.join();
         }
         Show.all(game.turn, total);

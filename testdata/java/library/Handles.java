@@ -30,7 +30,8 @@ public class Handles {
         short[] shorts = {1, 2};
         count.setRelease(object, 5);
         level.getAndAdd(1.5f);
-        Show.all(count.compareAndSet(object, 5L, Long.valueOf(6)), (long) count.getAndAdd(object, 1L), count.get(object),
+        Show.all(count.compareAndSet(object, 5L, Long.valueOf(6)), (long) count.getAndAdd(object, 1L),
+            count.get(object),
             (String) name.compareAndExchange(object, null, "set"), object.name, level.getVolatile(),
             element.getAndBitwiseOr(shorts, 1, (short) 4), shorts, (int) view.get(new byte[] {0, 1, 2, 3, 4}, 1));
         Show.kind(() -> (int) count.get(object));
@@ -46,7 +47,8 @@ public class Handles {
         MethodType unary = MethodType.methodType(int.class, int.class);
         MethodHandle twice = LOOKUP.findStatic(Handles.class, "twice", unary);
         MethodHandle size = LOOKUP.findVirtual(List.class, "size", MethodType.methodType(int.class));
-        MethodHandle make = LOOKUP.findConstructor(StringBuilder.class, MethodType.methodType(void.class, String.class));
+        MethodHandle make = LOOKUP.findConstructor(StringBuilder.class, MethodType.methodType(void.class,
+            String.class));
         MutableCallSite site = new MutableCallSite(twice);
         site.setTarget(MethodHandles.filterReturnValue(twice, twice));
         Show.all((int) twice.invokeExact(4), size.invoke(List.of(1, 2)), make.invokeWithArguments("made"),

@@ -44,14 +44,16 @@ public class Streams {
     static void streams() {
         List<String> words = List.of("replay", "compile", "core", "dump", "anchor", "log");
         Show.all(words.stream().filter(word -> word.length() > 3).map(String::toUpperCase).sorted().toList(),
-            words.stream().collect(Collectors.groupingBy(word -> word.charAt(0), TreeMap::new, Collectors.joining("+"))),
+            words.stream().collect(Collectors.groupingBy(word -> word.charAt(0), TreeMap::new,
+            Collectors.joining("+"))),
             IntStream.rangeClosed(1, 10_000).parallel().mapToLong(x -> (long) x * x).summaryStatistics(),
             Stream.iterate(1, x -> x * 3).takeWhile(x -> x < 100).flatMap(x -> Stream.of(x, -x)).toList(),
             Optional.of("x").map(x -> x.repeat(3)).orElseThrow());
     }
 
     static void formats() {
-        Show.all(String.format("%5d|%-6s|%08.3f|%,d|%x|%e|%b|%c", 42, "ab", Math.PI, 1234567890L, -1, 1e-9, true, 0x20ac),
+        Show.all(String.format("%5d|%-6s|%08.3f|%,d|%x|%e|%b|%c", 42, "ab", Math.PI, 1234567890L, -1, 1e-9,
+            true, 0x20ac),
             new DecimalFormat("#,##0.00").format(-12345.678), NumberFormat.getCurrencyInstance(Locale.US).format(9.5),
             MessageFormat.format("{0} has {1,number,integer} logs", "core", 1234), Currency.getInstance("EUR"),
             new BigDecimal("10").divide(new BigDecimal("7"), 30, RoundingMode.HALF_EVEN),
