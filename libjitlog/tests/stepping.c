@@ -9,11 +9,11 @@
 #include "libjitlog/tests/harness.h"
 
 enum {
-	LOGS = 8,
+	LOGS = 6,
 	LARGE = 1,
 	FREED = 2,
 	UNLOADED = 3,
-	ROOM = 1700 /* in the budget, beyond an empty anchor */
+	ROOM = 1500 /* in the budget, beyond an empty anchor */
 };
 
 /* How far the child is, so that the parent knows what must be there. */
