@@ -41,7 +41,9 @@ struct core {
 
 	struct core_segment *segments;
 	size_t segment_count;
+	bool has_scraps;
 	Elf_Data *notes[MAX_NOTE_SEGMENTS];
+	uint64_t note_offsets[MAX_NOTE_SEGMENTS];
 	size_t note_segment_count;
 	struct core_thread *threads;
 	size_t thread_count;
@@ -75,6 +77,9 @@ bool check_identity(const void *head, size_t size, struct core_error *error);
 
 /* Reads the program headers, and the bytes of the notes. */
 bool load_segments(struct core *core, struct core_error *error);
+
+/* Adds the segments in a note of scraps, whose contents are at this offset in the file. */
+bool load_scraps(struct core *core, struct cursor note, uint64_t offset, struct core_error *error);
 const struct core_segment *segment_at(const struct core *core, uint64_t address);
 
 /* Returns how many of the segment's bytes the file really holds. */

@@ -1,12 +1,8 @@
-/* Wraps libdwarf, and is the only file that calls it. */
-#include "libcore/dwarf.h"
-
+/* Wraps libdwarf for code: its functions, lines and frames. entries.c does so for data. */
 #include "libcore/demangle.h"
+#include "libcore/libdwarf.h"
 #include "libcore/lines.h"
-#include "libcore/sections.h"
 
-#include <libdwarf/dwarf.h>
-#include <libdwarf/libdwarf.h>
 #include <stdlib.h>
 
 #define MAX_DEPTH 200
@@ -15,7 +11,7 @@
 #define RULE_COLUMNS 128 /* tables also have rules for vector registers */
 
 /* libdwarf is shown only these. It reads the first two a unit at a time. */
-static const char *const section_names[] = {
+static const char *const section_names[SECTION_COUNT] = {
 	".debug_info",        ".debug_line",     ".debug_aranges", ".debug_abbrev",
 	".debug_str",         ".debug_line_str", ".debug_addr",    ".debug_ranges",
 	".debug_str_offsets", ".debug_frame",    ".eh_frame",
@@ -26,26 +22,6 @@ enum {
 	LINE_SECTION,
 	ARANGES_SECTION,
 };
-
-struct frame_table {
-	bool loaded;
-	Dwarf_Cie *common;
-	Dwarf_Fde *entries;
-	Dwarf_Signed common_count, entry_count;
-};
-
-struct dwarf {
-	Dwarf_Debug debug;
-	Dwarf_Error error; /* never read: without a place for it, libdwarf would abort */
-	Dwarf_Obj_Access_Interface access;
-	struct section sections[COUNT_OF(section_names)];
-	struct section range_lists;
-	struct dwarf *shared;
-	struct frame_table frames[2]; /* .eh_frame and .debug_frame */
-};
-
-/* Calls a function of libdwarf, which all take an error last, and returns whether it succeeded. */
-#define ASK(dwarf, function, ...) (function(__VA_ARGS__, &(dwarf)->error) == DW_DLV_OK)
 
 /* libdwarf skips section 0, as ELF does. */
 static int describe_section(void *object, Dwarf_Half index, Dwarf_Obj_Access_Section *out,
@@ -132,7 +108,7 @@ void close_dwarf(struct dwarf *dwarf)
 	free(dwarf);
 }
 
-static Dwarf_Die entry_at(struct dwarf *dwarf, uint64_t offset)
+Dwarf_Die entry_at(struct dwarf *dwarf, uint64_t offset)
 {
 	Dwarf_Die entry;
 	section_unit(&dwarf->sections[INFO_SECTION], offset);
@@ -144,21 +120,20 @@ static bool read_form(struct dwarf *dwarf, Dwarf_Attribute attribute, Dwarf_Half
 {
 	if (is_reference || form == DW_FORM_sec_offset)
 		return ASK(dwarf, dwarf_global_formref, attribute, value);
-	if (form == DW_FORM_implicit_const)
+	if (form == DW_FORM_implicit_const || form == DW_FORM_sdata)
 		return ASK(dwarf, dwarf_formsdata, attribute, (Dwarf_Signed *)value);
 	return ASK(dwarf, dwarf_formudata, attribute, value);
 }
 
-/* Reads a constant, an index or a reference, and returns its form, or 0. */
-static Dwarf_Half read_number(struct dwarf *dwarf, Dwarf_Die entry, Dwarf_Half name,
-			      Dwarf_Unsigned *value)
+Dwarf_Half read_number(struct dwarf *dwarf, Dwarf_Die entry, Dwarf_Half name, Dwarf_Unsigned *value)
 {
 	Dwarf_Attribute attribute;
 	Dwarf_Half form = 0;
 	*value = 0;
 	if (!ASK(dwarf, dwarf_attr, entry, name, &attribute))
 		return 0;
-	bool is_reference = name == DW_AT_abstract_origin || name == DW_AT_specification;
+	bool is_reference =
+		name == DW_AT_abstract_origin || name == DW_AT_specification || name == DW_AT_type;
 	if (!ASK(dwarf, dwarf_whatform, attribute, &form) ||
 	    !read_form(dwarf, attribute, form, is_reference, value))
 		form = 0;
@@ -166,7 +141,7 @@ static Dwarf_Half read_number(struct dwarf *dwarf, Dwarf_Die entry, Dwarf_Half n
 	return form;
 }
 
-static const char *read_text(struct dwarf *dwarf, Dwarf_Die entry, Dwarf_Half name)
+const char *read_text(struct dwarf *dwarf, Dwarf_Die entry, Dwarf_Half name)
 {
 	char *text;
 	return ASK(dwarf, dwarf_die_text, entry, name, &text) ? text : NULL;
@@ -312,11 +287,8 @@ void list_indexed_units(struct dwarf *dwarf, struct scopes *units)
 	}
 }
 
-/*
- * Returns the first entry of the unit whose header is at offset, or NULL, and where the unit ends.
- * libdwarf's own function for this reads the section without having loaded it.
- */
-static Dwarf_Die unit_at(struct dwarf *dwarf, uint64_t offset, uint64_t *end)
+/* libdwarf's own function for this reads the section without having loaded it. */
+Dwarf_Die unit_at(struct dwarf *dwarf, uint64_t offset, uint64_t *end)
 {
 	struct section *section = &dwarf->sections[INFO_SECTION];
 	struct cursor header = section_unit(section, offset);

@@ -1,4 +1,4 @@
-/* All that libcore asks of libdwarf, so that only one file knows its interface. */
+/* All that libcore asks of libdwarf, so that only dwarf.c and entries.c know its interface. */
 #ifndef LIBCORE_DWARF_H
 #define LIBCORE_DWARF_H
 
@@ -72,6 +72,29 @@ void read_unit(struct dwarf *dwarf, uint64_t header, struct pool *pool, struct u
 /* Returns the name of a function or inlined call, valid until close_dwarf(), or NULL. */
 const char *entry_name(struct dwarf *dwarf, uint64_t offset, struct pool *pool);
 bool find_frame_rules(struct dwarf *dwarf, uint64_t address, struct frame_rules *rules);
+
+/* A debugging information entry; dwarf is NULL for none. */
+struct reference {
+	struct dwarf *dwarf;
+	uint64_t offset;
+};
+
+/* What an entry says of a variable, a type or a member. What it does not say is 0. */
+struct entry {
+	struct reference self, type;
+	unsigned tag;
+	const char *name;
+	bool is_declaration;
+	uint64_t size, encoding, count, value, bit_offset, bit_size;
+	uint64_t location; /* of a variable that has one fixed address */
+};
+
+bool read_entry(struct reference reference, struct entry *entry);
+
+/* These call visit until it returns false, and return whether it never did. name may be NULL. */
+typedef bool entry_visitor(void *context, struct reference entry, unsigned tag, const char *name);
+bool visit_units(struct dwarf *dwarf, entry_visitor *visit, void *context);
+bool visit_children(struct reference parent, entry_visitor *visit, void *context);
 
 /* places.c: the DWARF of a module's binary and of its debug file. Either may be NULL. */
 struct dwarf *binary_dwarf(struct core *core, struct module *module);

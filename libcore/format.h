@@ -8,12 +8,16 @@
 #define OWN_NOTE_OWNER "LIBCORE"
 #define OWN_NOTE_TYPE 0x4c434f52
 
-/* Its other note is an array of these: the process's memory, where the segments hold only parts. */
+/* This note is an array of these: the process's memory, where the segments hold only parts. */
 #define OUTLINE_NOTE_TYPE 0x4c434f31
 
 struct outline {
 	uint64_t start, end, permissions;
 };
+
+/* Each scrap is two LEB128 numbers and its bytes: see libcore(3). */
+#define SCRAPS_NOTE_TYPE 0x4c435331
+#define SCRAP_PERMISSION_BITS 3
 
 /* In the cores that libcore writes: memory past the segment's file size is zeros. */
 #define PF_REST_IS_ZERO 0x00100000

@@ -11,6 +11,7 @@ struct note {
 	const char *owner;
 	uint32_t type;
 	struct cursor contents;
+	uint64_t offset; /* of those, in the file */
 };
 
 struct note_walk {
@@ -32,7 +33,8 @@ static bool next_note(struct core *core, struct note_walk *walk, struct note *no
 		}
 		bool named = header.n_namesz && bytes[owner_at + header.n_namesz - 1] == '\0';
 		*note = (struct note){ named ? bytes + owner_at : "", header.n_type,
-				       cursor_over(bytes + contents_at, header.n_descsz) };
+				       cursor_over(bytes + contents_at, header.n_descsz),
+				       core->note_offsets[walk->segment] + contents_at };
 		walk->offset = next;
 		return true;
 	}
@@ -200,6 +202,11 @@ static bool read_note(struct core *core, struct note *note, struct core_error *e
 		return read_linux_note(core, note);
 	if (note->type == OUTLINE_NOTE_TYPE && strcmp(note->owner, OWN_NOTE_OWNER) == 0)
 		return read_outlines(core, &note->contents, error);
+	if (note->type == SCRAPS_NOTE_TYPE && strcmp(note->owner, OWN_NOTE_OWNER) == 0 &&
+	    !core->has_scraps) {
+		core->has_scraps = true;
+		return load_scraps(core, note->contents, note->offset, error);
+	}
 	if (strcmp(note->owner, "FreeBSD") == 0 || strcmp(note->owner, "OpenBSD") == 0 ||
 	    strcmp(note->owner, "NetBSD-CORE") == 0)
 		return fail(error, CORE_UNSUPPORTED,

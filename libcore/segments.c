@@ -80,8 +80,10 @@ static void add_notes(struct core *core, const Elf64_Phdr *header)
 	Elf_Data *notes = NULL;
 	if (size && core->note_segment_count < MAX_NOTE_SEGMENTS)
 		notes = elf_getdata_rawchunk(core->elf, header->p_offset, size, ELF_T_NHDR);
-	if (notes)
+	if (notes) {
+		core->note_offsets[core->note_segment_count] = header->p_offset;
 		core->notes[core->note_segment_count++] = notes;
+	}
 	if (!notes || size < header->p_filesz)
 		core->info.notes_lost = true;
 }
@@ -159,6 +161,28 @@ bool load_segments(struct core *core, struct core_error *error)
 	order_segments(core);
 	core->info.expected_size = MAX(core->info.expected_size, core->info.file_size);
 	core->info.truncated = core->info.expected_size > core->info.file_size;
+	return true;
+}
+
+bool load_scraps(struct core *core, struct cursor note, uint64_t offset, struct core_error *error)
+{
+	uint64_t note_end = offset + note.left;
+	for (uint64_t end = 0; note.left;) {
+		Elf64_Phdr scrap = { .p_vaddr = end + cursor_leb128(&note) };
+		uint64_t form = cursor_leb128(&note);
+		scrap.p_flags = form & (PF_R | PF_W | PF_X);
+		scrap.p_filesz = scrap.p_memsz = form >> SCRAP_PERMISSION_BITS;
+		scrap.p_offset = note_end - note.left;
+		cursor_take(&note, scrap.p_filesz);
+		if (note.failed || core->segment_count >= CORE_MAX_SEGMENTS) {
+			core->info.notes_lost = true;
+			break;
+		}
+		if (!add_segment(core, &scrap))
+			return fail_memory(error);
+		end = scrap.p_vaddr + scrap.p_memsz;
+	}
+	order_segments(core);
 	return true;
 }
 

@@ -22,7 +22,8 @@ struct bytes {
 struct core_writer {
 	const struct arch *arch;
 	struct output output;
-	struct bytes notes, file_ranges, file_names, outlines;
+	struct bytes notes, file_ranges, file_names, outlines, scraps;
+	uint64_t scrap_count, scraps_end;
 	uint64_t file_count;
 	struct core_segment *segments;
 	size_t segment_count;
@@ -170,6 +171,24 @@ void core_writer_outline(struct core_writer *writer, uint64_t start, uint64_t en
 	put(writer, &writer->outlines, &outline, sizeof outline);
 }
 
+static void put_leb128(struct core_writer *writer, struct bytes *bytes, uint64_t number)
+{
+	for (; number >= 0x80; number >>= 7)
+		put(writer, bytes, &(uint8_t){ number | 0x80 }, 1);
+	put(writer, bytes, &(uint8_t){ number }, 1);
+}
+
+void core_writer_scrap(struct core_writer *writer, uint64_t address, unsigned permissions,
+		       const void *bytes, size_t size)
+{
+	put_leb128(writer, &writer->scraps, address - writer->scraps_end);
+	put_leb128(writer, &writer->scraps,
+		   (uint64_t)size << SCRAP_PERMISSION_BITS | (permissions & (PF_R | PF_W | PF_X)));
+	put(writer, &writer->scraps, bytes, size);
+	writer->scraps_end = address + size;
+	writer->scrap_count++;
+}
+
 void core_writer_check(struct core_writer *writer, bool (*check)(void *context, int fd),
 		       void *context)
 {
@@ -191,9 +210,10 @@ static void add_files_note(struct core_writer *writer)
 
 static bool check_segments(struct core_writer *writer, struct core_error *error)
 {
-	if (writer->segment_count >= CORE_MAX_SEGMENTS)
-		return fail(error, CORE_LIMIT, "%zu segments are over the limit of %d",
-			    writer->segment_count, CORE_MAX_SEGMENTS);
+	size_t count = writer->segment_count + writer->scrap_count;
+	if (count >= CORE_MAX_SEGMENTS)
+		return fail(error, CORE_LIMIT, "%zu segments are over the limit of %d", count,
+			    CORE_MAX_SEGMENTS);
 	sort_items(writer->segments, writer->segment_count, sizeof *writer->segments,
 		   compare_starts);
 	for (size_t i = 0; i < writer->segment_count; i++) {
@@ -276,6 +296,9 @@ bool core_writer_finish(struct core_writer *writer,
 	if (writer->outlines.size)
 		core_writer_note(writer, OWN_NOTE_OWNER, OUTLINE_NOTE_TYPE,
 				 writer->outlines.contents, writer->outlines.size);
+	if (writer->scraps.size)
+		core_writer_note(writer, OWN_NOTE_OWNER, SCRAPS_NOTE_TYPE, writer->scraps.contents,
+				 writer->scraps.size);
 	Elf64_Phdr *headers = calloc(writer->segment_count + 1, sizeof *headers);
 	char *buffer = malloc(BUFFER_SIZE);
 	bool ok = headers && buffer && !writer->out_of_memory;
@@ -312,6 +335,7 @@ void core_writer_abandon(struct core_writer *writer)
 	free_bytes(&writer->file_ranges);
 	free_bytes(&writer->file_names);
 	free_bytes(&writer->outlines);
+	free_bytes(&writer->scraps);
 	free(writer->segments);
 	free(writer);
 }

@@ -2,8 +2,9 @@
 
 REPLAYC := $(BUILD)/bin/replayc
 REPLAYC_SOURCES := replayc/main.c $(wildcard $(addprefix replayc/,$(addsuffix /*.c,base cli \
-	commands dump fleet pack render report worker)))
-REPLAYC_LIBS := -lcapstone -ljansson -lseccomp -ldl
+	commands dump fleet pack render report debug values worker)))
+REPLAYC_LIBS := -lcapstone -ljansson -lseccomp -ldl \
+	-Wl,--export-dynamic-symbol=replayc_announce_stop,--export-dynamic-symbol=replayc_next_stop
 
 TOOLS += $(REPLAYC)
 INSTALL_TOOLS += install-replayc

@@ -160,7 +160,7 @@ enum core_permission {
 	CORE_READ = 4,
 };
 
-/* A PT_LOAD header. They are sorted by address, and do not overlap. */
+/* A PT_LOAD header, or a scrap. They are sorted by address, and do not overlap. */
 struct core_segment {
 	uint64_t start, end;
 	unsigned permissions;
@@ -312,6 +312,66 @@ struct core_place {
  */
 size_t core_places(struct core *core, uint64_t address, struct core_place *places, size_t capacity);
 
+/* Variables and types */
+
+enum core_type_kind {
+	CORE_VOID, /* also what libcore does not know */
+	CORE_BOOLEAN,
+	CORE_CHARACTER,
+	CORE_INTEGER,
+	CORE_FLOAT,
+	CORE_ENUM,
+	CORE_POINTER,
+	CORE_ARRAY,
+	CORE_STRUCT,
+	CORE_UNION,
+	CORE_FUNCTION,
+};
+
+/* Qualifiers are dropped, and a typedef only gives its name. */
+struct core_type {
+	enum core_type_kind kind;
+	const char *name; /* such as "struct method"; NULL for a plain pointer, array or function */
+	uint64_t size;    /* 0 if it is incomplete */
+	uint64_t count;   /* of an array's elements, or 0 if that is unknown */
+	bool is_signed;
+};
+
+/* Of a structure or union, or a constant of an enumeration. */
+struct core_member {
+	const char *name; /* empty if it has none, as for a base class */
+	const struct core_type *type;
+	uint64_t bit_offset;
+	unsigned bit_size; /* 0 unless it is a bit field */
+	uint64_t value;    /* of a constant */
+};
+
+struct core_variable {
+	uint64_t address, size;
+	const struct core_type *type; /* NULL if there is only a symbol */
+	unsigned definitions;         /* above 1 if several files have a static of this name */
+};
+
+/* Finds a global, in the executable first. file is NULL, or the end of its source file's path. */
+bool core_variable_named(struct core *core, const char *file, const char *name,
+			 struct core_variable *variable);
+
+/* Finds the global that holds address. */
+bool core_variable_at(struct core *core, uint64_t address, struct core_variable *variable);
+
+/* Finds a type by a name such as "struct method" or "size_t", or returns NULL. */
+const struct core_type *core_type_named(struct core *core, const char *name);
+
+/* Returns what a pointer points to or an array's element, and NULL for other kinds. */
+const struct core_type *core_type_target(struct core *core, const struct core_type *type);
+const struct core_member *core_type_member(struct core *core, const struct core_type *type,
+					   size_t index);
+
+/* These make a type from one of libcore's, or from the caller's own of a kind up to CORE_FLOAT. */
+const struct core_type *core_pointer_to(struct core *core, const struct core_type *target);
+const struct core_type *core_array_of(struct core *core, const struct core_type *element,
+				      uint64_t count);
+
 /* Unwinding */
 
 /* How to find the caller of code that was generated at run time. */
@@ -381,6 +441,13 @@ void core_writer_note(struct core_writer *writer, const char *owner, uint32_t ty
 
 /* Adds memory, with any alignment. The segment's offset is ignored. Segments must not overlap. */
 void core_writer_segment(struct core_writer *writer, const struct core_segment *segment);
+
+/*
+ * Adds a short segment at the cost of a few bytes, where a program header takes 56. Only libcore
+ * reads these. They are cheapest in rising order, and must overlap no other segment.
+ */
+void core_writer_scrap(struct core_writer *writer, uint64_t address, unsigned permissions,
+		       const void *bytes, size_t size);
 
 /*
  * Says that the process had memory here, of which the core holds only what segments are added. The

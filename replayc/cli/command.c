@@ -5,13 +5,16 @@
 
 extern const struct command triage_command, info_command, list_command, show_command,
 	replay_command, verify_command, merge_command, bt_command, diff_command, bisect_command,
-	audit_command, advice_command, record_command, report_command, pack_command;
+	audit_command, advice_command, record_command, report_command, pack_command, print_command,
+	gdb_command;
 
 const struct command *const commands[] = {
-	&triage_command, &info_command,   &list_command,   &show_command,
-	&replay_command, &verify_command, &merge_command,  &bt_command,
-	&diff_command,   &bisect_command, &audit_command,  &advice_command,
-	&report_command, &pack_command,   &record_command, NULL,
+	&triage_command, &info_command,   &list_command,
+	&show_command,   &replay_command, &verify_command,
+	&merge_command,  &bt_command,     &diff_command,
+	&bisect_command, &audit_command,  &advice_command,
+	&report_command, &pack_command,   &print_command,
+	&gdb_command,    &record_command, NULL,
 };
 
 const struct command *const default_command = &triage_command;

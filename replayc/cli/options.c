@@ -44,6 +44,13 @@ static const char *store_setting(void *field, const char *value)
 	return *value != '=' && strchr(value, '=') ? NULL : "OPTION=VALUE";
 }
 
+static const char *store_command(void *field, const char *value)
+{
+	struct words *list = field;
+	*APPEND(list->items, list->count) = value;
+	return *value ? NULL : "a command";
+}
+
 static const char *store_count(void *field, const char *value)
 {
 	const char *end = scan_count(value, field);
@@ -73,7 +80,7 @@ const struct option_spec option_specs[] = {
 	  .offset = FIELD(emit) },
 	{ "save", "DIR", "write the plug-in's files for a bug report", store_text,
 	  .offset = FIELD(save) },
-	{ "pass", "NAME", "show only this pass", store_text, .offset = FIELD(pass) },
+	{ "pass", "NAME", "show only this pass; for gdb, stop in it", store_text, .offset = FIELD(pass) },
 	{ "set", "OPTION=VALUE", "change an option of the compiler; may be repeated", store_setting,
 	  .offset = FIELD(settings) },
 	{ "run", "COMMAND", "a shell command that fails on bad code", store_text,
@@ -91,6 +98,11 @@ const struct option_spec option_specs[] = {
 	{ "locals", NULL, "show the values of the JIT's language's local variables", store_flag,
 	  .offset = FIELD(locals) },
 	{ "output", "FILE", "the file to write", store_text, FIELD(output), .letter = 'o' },
+	{ "core", NULL, "open the dump itself, with symbols for compiled code", store_flag,
+	  .offset = FIELD(core) },
+	{ "ex", "COMMAND", "give gdb this command once it has stopped; may be repeated",
+	  store_command, .offset = FIELD(commands) },
+	{ "batch", NULL, "end gdb after those commands", store_flag, .offset = FIELD(batch) },
 	{ "shim", "NAME", "preload this shim, for a JIT built without libjitlog", store_text,
 	  .offset = FIELD(shim) },
 
@@ -236,6 +248,7 @@ void free_options(struct options *options)
 {
 	free(options->operands.items);
 	free(options->settings.items);
+	free(options->commands.items);
 }
 
 const char *operand(const struct options *options, size_t index)

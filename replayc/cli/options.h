@@ -27,6 +27,8 @@ struct options {
 
 	const char *emit, *save, *pass, *only, *junit, *output, *shim, *run;
 	struct words settings;
+	struct words commands; /* for gdb */
+	bool core, batch;
 	unsigned jobs;
 	struct shard shard;
 	bool reverse, all_frames, locals;

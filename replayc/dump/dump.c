@@ -128,7 +128,7 @@ static bool find_anchors(struct dump *dump, enum anchor_need need)
 	if (!search(dump, CORE_SEARCH_MODULES))
 		return false;
 	bool enough = dump->anchor_count || dump->refused_anchors ||
-		      (need == ANCHOR_IF_AT_HAND && core_executable(dump->core) &&
+		      (need == ANCHOR_IF_AT_HAND && !dump->pack && core_executable(dump->core) &&
 		       core_mapping_count(dump->core));
 	if (!enough && !search(dump, CORE_SEARCH_REST))
 		return false;

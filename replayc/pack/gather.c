@@ -8,6 +8,7 @@
 #include "replayc/render/inputs.h"
 
 #define ANCHOR_ALIGNMENT 8
+#define LARGEST_HEADERS 4096
 
 static void on_read(void *extents, uint64_t address, uint64_t size)
 {
@@ -70,15 +71,27 @@ static bool is_needed(const struct packer *packer, const struct core_module *mod
 	return module->is_executable || is_named_by_anchor(packer->dump, module);
 }
 
+/* qemu leaves the headers out, and then they come from the binary that stands in for them. */
+static uint64_t header_size(struct core *core, const struct core_module *module)
+{
+	struct core_range range;
+	if (module->header_size)
+		return module->header_size;
+	return core_range_at(core, module->start, &range) && range.source == CORE_IN_BINARY
+		       ? LARGEST_HEADERS
+		       : 0;
+}
+
 static void gather_modules(struct packer *packer)
 {
 	struct core *core = packer->dump->core;
 	const struct core_module *module;
 	for (size_t i = 0; (module = core_module(core, i)); i++) {
-		if (!module->header_size || !is_needed(packer, module))
+		uint64_t size = is_needed(packer, module) ? header_size(core, module) : 0;
+		if (!size)
 			continue;
 		*APPEND(packer->modules, packer->module_count) = module;
-		add_extent(&packer->contents[CONTENT_HEADERS], module->start, module->header_size);
+		add_extent(&packer->contents[CONTENT_HEADERS], module->start, size);
 	}
 }
 

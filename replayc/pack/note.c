@@ -44,6 +44,7 @@ static void put_interpreted(json_t *object, const struct mark *mark)
 		json_t *item = append_object(places);
 		set_text(item, "function", place->function);
 		set_text(item, "file", place->file);
+		set_text(item, "bytecode", place->bytecode);
 		set_value(item, "line", json_integer(place->line));
 		set_value(item, "bytecode_index", json_integer(place->bytecode_index));
 	}
@@ -239,10 +240,11 @@ bool unwind_pack(const struct dump *dump, bool (*visit)(void *context, const str
 static void take_place(struct transcript *transcript, const json_t *place)
 {
 	const char *function = text_of(place, "function"), *file = text_of(place, "file");
-	char *texts = format_string("%s%c%s", function, '\0', file);
+	const char *bytecode = text_of(place, "bytecode");
+	char *texts = format_string("%s%c%s%c%s", function, '\0', file, '\0', bytecode);
 	const struct event event = {
 		EVENT_PLACE,
-		(uint32_t)(strlen(function) + 1 + strlen(file)),
+		(uint32_t)(strlen(function) + 1 + strlen(file) + 1 + strlen(bytecode)),
 		{ (uint64_t)number_of(place, "line"),
 		  (uint64_t)number_of(place, "bytecode_index") },
 	};

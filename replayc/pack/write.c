@@ -10,6 +10,10 @@
 /* Past this many, outlines of data are joined whatever their permissions. */
 #define MOST_EXACT_OUTLINES 128
 
+/* With more runs than this, program headers would be a large part of the pack. */
+#define MOST_PLAIN_RUNS 128
+#define LARGEST_SCRAP 512
+
 /* Other registers may hold the program's data. */
 static void put_process(struct core_writer *writer, const struct core *core)
 {
@@ -94,9 +98,18 @@ static void put_segment(struct core_writer *writer, struct bounds bounds, unsign
 static void put_memory(struct core_writer *writer, const struct packer *packer)
 {
 	for (size_t i = 0; i < packer->memory.count; i++) {
+		const struct bounds run = packer->memory.items[i];
+		uint64_t size = run.end - run.start;
 		struct core_range range = { 0 };
-		core_range_at(packer->dump->core, packer->memory.items[i].start, &range);
-		put_segment(writer, packer->memory.items[i], range.permissions);
+		uint8_t bytes[LARGEST_SCRAP];
+		core_range_at(packer->dump->core, run.start, &range);
+		if (packer->memory.count > MOST_PLAIN_RUNS && size <= sizeof(bytes) &&
+		    !(range.permissions & CORE_EXECUTE) &&
+		    core_read(packer->dump->core, run.start, bytes, size, NULL))
+			core_writer_scrap(writer, run.start, range.permissions | CORE_READ, bytes,
+					  size);
+		else
+			put_segment(writer, run, range.permissions);
 	}
 	put_segment(writer,
 		    (struct bounds){ PACKED_LOGS_ADDRESS, PACKED_LOGS_ADDRESS + packer->logs_size },

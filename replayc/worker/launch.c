@@ -78,6 +78,8 @@ bool make_kit(struct dump *dump, const struct anchor *anchor, const char *plugin
 		.module_count = core_module_count(dump->core),
 		.setting_count = dump->options->settings.count,
 		.relocate = dump->options->relocate,
+		.debugged = kit->debugged,
+		.terminal = kit->terminal,
 	};
 	fseek(file, sizeof(plan), SEEK_SET);
 	plan.range_count = put_ranges(dump->core, kit);

@@ -11,6 +11,8 @@ struct kit {
 	FILE *plan;
 	int *files; /* that hold the dump's memory */
 	size_t file_count;
+	uint64_t debugged; /* these two are as in the plan, and are set before make_kit() */
+	int terminal;
 };
 
 struct process {

@@ -19,6 +19,7 @@
 #define CACHE_LINE_SIZE UINT64_C(4096)
 #define USUAL_STACK_SIZE (UINT64_C(8) << 20)
 #define LARGEST_STACK_SIZE (UINT64_C(256) << 20)
+#define MOST_COPIED (UINT64_C(2) << 30) /* for a debugger, of a dump that cannot be mapped */
 #define KERNEL_HALF (UINT64_C(1) << 63)
 #define PRIVATE_ZEROS (MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE)
 
@@ -333,6 +334,49 @@ bool memory_serve_fault(uint64_t address)
 		return false;
 	window->span = span;
 	return true;
+}
+
+/* Copies part of a range to pages that it may share with others. */
+static bool overlay_span(const struct core_range *range, struct span span)
+{
+	uint64_t start = round_down(span.start, page_size);
+	return mprotect(pointer(start), round_up(span.end, page_size) - start,
+			PROT_READ | PROT_WRITE) == 0 &&
+	       read_span(range, span, pointer(span.start));
+}
+
+static bool map_range(const struct core_range *range, uint64_t *copy_budget)
+{
+	bool whole = true;
+	for (struct span span = { range->start, 0 }; span.start < range->end;
+	     span.start = span.end) {
+		const struct span *claim = claim_at(span.start);
+		span.end = range->end;
+		span = claim ? *claim : unclaimed_around(span, span.start);
+		bool paged = (span.start | span.end) % page_size == 0;
+		uint64_t size = span.end - span.start;
+		if (claim)
+			continue;
+		if (paged && (range->fd < 0 || (range->offset - range->start) % page_size == 0)) {
+			whole &= map_span(range, span);
+		} else if (size <= *copy_budget / 2) {
+			*copy_budget -= size;
+			whole &= overlay_span(range, span) && paged;
+		} else {
+			whole = false;
+		}
+	}
+	return whole;
+}
+
+bool memory_map_all(void)
+{
+	uint64_t copy_budget = MOST_COPIED;
+	bool whole = true;
+	for (size_t i = 0; i < range_count; i++)
+		if (ranges[i].present && needs_place(&ranges[i]))
+			whole &= map_range(&ranges[i], &copy_budget);
+	return whole;
 }
 
 void memory_undo_writes(void)

@@ -43,4 +43,10 @@ bool memory_serve_fault(uint64_t address);
 /* Forgets all that was written to the dump's memory. */
 void memory_undo_writes(void);
 
+/*
+ * For a debugger: puts all of the dump in its reserved place now, with zeros for what it lacks of a
+ * page. Returns whether a compiler may read it there: all is placed, and no such zeros are.
+ */
+bool memory_map_all(void);
+
 #endif

@@ -34,6 +34,8 @@ struct plan {
 	uint64_t memory_limit; /* in bytes */
 	uint64_t range_count, module_count, setting_count;
 	bool relocate;
+	uint64_t debugged; /* if not 0, the one log to replay, for a debugger and with no jobs */
+	int terminal;      /* then, where its messages go */
 };
 
 struct bounds {

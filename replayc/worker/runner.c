@@ -286,7 +286,7 @@ void run_jobs(const struct worker *worker)
 {
 	struct jitlog_replayer *replayer = open_replayer(worker);
 	bool reusable = !board->translate && !(worker->plugin->needs & JITLOG_NEEDS_FRESH_PROCESS);
-	if (!catch_faults(worker->direct) || !enter_sandbox(worker->plan->memory_limit))
+	if (!catch_faults(worker->direct) || !enter_sandbox(worker->plan->memory_limit, false))
 		fail_worker("cannot confine the worker, which needs seccomp and /proc: %s",
 			    strerror(errno));
 	for (;;) {

@@ -102,7 +102,7 @@ static bool lower_limit(int resource, uint64_t most)
 	return setrlimit(resource, &limit) == 0;
 }
 
-bool enter_sandbox(uint64_t memory_limit)
+bool enter_sandbox(uint64_t memory_limit, bool debugged)
 {
 	for (size_t i = 0; i < program.len; i++)
 		if (instructions[i].k == OWN_PID)
@@ -110,7 +110,8 @@ bool enter_sandbox(uint64_t memory_limit)
 	uint64_t mapped = mapped_bytes();
 	/* Not being dumpable also keeps a crash away from a core_pattern that is a pipe. */
 	return mapped && lower_limit(RLIMIT_AS, mapped + memory_limit) &&
-	       lower_limit(RLIMIT_FSIZE, MAX_PRINTED_BYTES) && prctl(PR_SET_DUMPABLE, 0) == 0 &&
+	       lower_limit(RLIMIT_FSIZE, MAX_PRINTED_BYTES) &&
+	       (debugged ? lower_limit(RLIMIT_CORE, 0) : prctl(PR_SET_DUMPABLE, 0) == 0) &&
 	       prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
 	       prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program) == 0;
 }

@@ -12,7 +12,7 @@
 bool prepare_sandbox(int channel);
 
 /* Applies the filter for good, and lets the process grow by at most memory_limit bytes. */
-bool enter_sandbox(uint64_t memory_limit);
+bool enter_sandbox(uint64_t memory_limit, bool debugged);
 
 /* Returns a phrase such as "open a file (openat)", which the caller frees. */
 char *describe_system_call(int number);

@@ -169,6 +169,7 @@ static void make_room(struct worker *worker, char **arguments)
 		start_again(arguments);
 
 	bool can_translate = worker->plugin->capabilities & JITLOG_CAN_RELOCATE;
+	worker->is_reserved = reservation == RESERVED;
 	worker->direct = reservation == RESERVED && !worker->plan->relocate &&
 			 (memory_fits_pages() || !can_translate);
 	if (!worker->direct && !can_translate)
@@ -193,6 +194,8 @@ void worker_main(char **arguments)
 	close(number_in(arguments[ARGUMENT_PLAN]));
 	if (!prepare_sandbox(channel))
 		fail_worker("cannot make the worker's seccomp filter: %s", strerror(errno));
+	if (worker.plan->debugged)
+		replay_for_debugger(&worker);
 	send_string(EVENT_READY, NULL, NUMBERS(worker.direct));
 	flush_outbox();
 	supervise(&worker);

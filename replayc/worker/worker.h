@@ -19,7 +19,8 @@ struct worker {
 	const struct jitlog_plugin *plugin;
 	struct jitlog_reader *reader;
 	struct jitlog_replay_options options;
-	bool direct; /* the dump is served at its own addresses */
+	bool is_reserved; /* nothing else is at the dump's addresses */
+	bool direct;      /* the dump is served at its own addresses */
 };
 
 /* Why a runner ended. */
@@ -124,6 +125,10 @@ void note_failed_read(void);
 
 /* Returns where in the plug-in's file the innermost of its frames stood, or NO_OFFSET. */
 uint64_t crash_site(const struct worker *worker);
+
+/* debuggee.c */
+
+_Noreturn void replay_for_debugger(const struct worker *worker);
 
 /* runner.c and supervisor.c */
 
