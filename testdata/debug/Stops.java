@@ -44,7 +44,7 @@ public class Stops {
         for (int i = 0; i < 2; i++)
             total += factorial(3);
         IntUnaryOperator plus = x -> x + n;
-        total = plus.applyAsInt(total);
+        total = plus.applyAsInt(total); // lambda
         String text = "total " + total;
         return text.length() + List.of(total).get(0);
     }

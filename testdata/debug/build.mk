@@ -4,6 +4,7 @@ DEBUG_PROGRAMS := $(BUILD)/debug-programs
 
 TEST_NEEDS += $(DEBUG_PROGRAMS)/stamp
 BENCH_NEEDS += $(DEBUG_PROGRAMS)/stamp
+BENCHMARKS += vmstub/bench/debug.sh
 
 $(DEBUG_PROGRAMS)/stamp: $(wildcard testdata/debug/*.java testdata/debug/*/*.java)
 	@echo "  JAVAC testdata/debug"

@@ -19,6 +19,7 @@ struct step {
 	int32_t depth, line;
 	bool has_left_frame;
 	bool is_in_call; /* one that it steps over */
+	bool is_hidden;  /* it has stepped into code that is filtered out, or has no lines */
 };
 
 static void start_here(struct step *step, const struct thread *thread)
@@ -80,22 +81,37 @@ static int32_t relative_depth(struct step *step, const struct thread *thread,
 	return difference;
 }
 
-static bool ends_at(const struct step *step, const struct frame *frame, int32_t depth)
+/* Where java generates a class of java.lang.invoke, which debuggers pass over, vmstub makes these.
+ */
+static bool is_glue(const struct method *method)
+{
+	return method->holder->host && !method->line_count && !method->holder->interface_count;
+}
+
+/* Like java, it stops at the second instruction of a method that it reaches through hidden code. */
+static bool ends_in_callee(struct step *step, const struct frame *frame)
+{
+	const struct method *method = frame->method;
+	bool was_hidden = step->is_hidden;
+
+	if (was_hidden && frame->bci != 0)
+		return false;
+	step->is_hidden = (!method->line_count && step->request->subject->size == STEP_LINE) ||
+			  !admits_class(step->request, method->holder);
+	return !step->is_hidden && !was_hidden;
+}
+
+static bool ends_at(struct step *step, const struct frame *frame, int32_t depth)
 {
 	const struct filter *kind = step->request->subject;
-	const struct method *method = frame->method;
 
-	/* What the runtime generates, such as the class of a lambda, has no source to show. */
-	if (method->holder->host && !method->line_count)
-		return false;
-	if (depth < 0)
-		return true;
 	if (depth > 0)
-		return kind->depth == STEP_INTO && frame->bci == 0 &&
-		       (method->line_count || kind->size == STEP_INSTRUCTION) &&
-		       admits_class(step->request, method->holder);
+		return kind->depth == STEP_INTO && ends_in_callee(step, frame);
+	step->is_hidden = false;
+	if (depth < 0)
+		return !is_glue(frame->method);
 	return kind->depth != STEP_OUT && (kind->size == STEP_INSTRUCTION || step->line < 0 ||
-					   step->line != line_number(method, frame->bci));
+					   step->line != line_number(frame->method, frame->bci));
 }
 
 const struct request *follow_step(struct debuggee *debuggee, const struct frame *frame)

@@ -9,11 +9,12 @@ SOURCES=$ROOT/testdata/debug
 DEBUG_PROGRAMS=$BUILD/debug-programs
 AGENT=-agentlib:jdwp=transport=dt_socket,server=y,address=127.0.0.1:0
 JAVA_OPTIONS=(-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData)
-PATIENCE=120
+PATIENCE=${PATIENCE:-120}
 export LC_ALL=C.UTF-8
+JAVA=("$(jdk_tool java)" "${JAVA_OPTIONS[@]}")
 
 small_java() {
-	"$(jdk_tool java)" "${JAVA_OPTIONS[@]}" -cp "$DEBUG_PROGRAMS" "$@"
+	timeout "$PATIENCE" "${JAVA[@]}" -cp "$DEBUG_PROGRAMS" "$@"
 }
 
 # start_program COMMAND...: runs it in the background, with its output on $program_output.
@@ -49,11 +50,11 @@ stop_program() {
 	[ -z "${program_pid:-}" ] || kill -KILL -- "-$program_pid" 2>/dev/null || true
 }
 
-# await_jdb PATTERN: reads jdb's output into $said until that matches, or jdb ends.
+# await_jdb PATTERN: reads jdb's output into $said until that matches after a space, or jdb ends.
 await_jdb() {
-	local character status
+	local character='' status
 	said=
-	until [[ $said =~ $1 ]]; do
+	until [[ $character == ' ' && $said =~ $1 ]]; do
 		status=0
 		IFS= read -r -N 1 -t "$PATIENCE" -u "$jdb_output" character || status=$?
 		((status < 128)) || { echo "jdb is silent after: $said" >&2 && return 1; }
@@ -76,8 +77,9 @@ expand() {
 
 # converse SCRIPT CLASS: gives jdb each line of the script, and prints the answers. A line that starts
 # with & stops a thread that is running: its answer and the stop come in any order, and are left out.
-converse() {
+converse() (
 	local line threads prompt='[a-z]+\[[0-9]+\] '
+	trap - DEBUG # bats traces each command, which is too slow for one a character
 	await_jdb "$prompt\$"
 	while read -r line; do
 		echo "COMMAND $line"
@@ -90,20 +92,22 @@ converse() {
 		[[ $line != threads* ]] || threads=$said
 		echo "$said"
 	done <"$1"
-}
+)
 
-# IDs, the names of generated classes and the widths of columns are each VM's own.
+# IDs, the names and code of generated classes, and the widths of columns are each VM's own.
 normalize() {
 	sed -E 's/\(id=[0-9]+\)/(id=N)/g; s/^( +\([A-Za-z.$]+\))[0-9a-fx]+ /\1N /; s/ +/ /g
-		s/[$]Lambda[$][0-9]+([./]0x[0-9a-f]+)?/$Lambda/g'
+		s/[$]Lambda[$][0-9]+([./]0x[0-9a-f]+)?/$Lambda/g; s/line=-1 bci=[0-9]+/line=-1/'
 }
 
-# debug_session SCRIPT CLASS COMMAND...: prints all that jdb and the program say.
+# debug_session SCRIPT CLASS COMMAND...: prints all that jdb and the program say. CLASS may go on with
+# arguments, and the class path with $MORE_CLASSES.
 debug_session() {
-	local script=$1 class=$2 jdb_pid jdb_input jdb_output said
+	local script=$1 class jdb_pid jdb_input jdb_output said
+	read -ra class <<<"$2"
 	shift 2
 	ln -sfn "$DEBUG_PROGRAMS" programs
-	start_program "$@" "$AGENT" -cp programs "$class"
+	start_program "$@" "$AGENT" -cp "programs${MORE_CLASSES:+:$MORE_CLASSES}" "${class[@]}"
 	await_port
 	rm -f jdb-in jdb-out
 	mkfifo jdb-in jdb-out
@@ -111,7 +115,7 @@ debug_session() {
 		<jdb-in >jdb-out 2>&1 3>&- &
 	jdb_pid=$!
 	exec {jdb_input}>jdb-in {jdb_output}<jdb-out
-	converse "$script" "$class" >conversation
+	converse "$script" "${class[0]}" >conversation
 	exec {jdb_input}>&-
 	cat <&"$jdb_output" >>conversation
 	exec {jdb_output}<&-
