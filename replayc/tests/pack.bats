@@ -152,3 +152,12 @@ packs_alike() {
 	exits 0 triage "$STORED" --compiler "$plugin" --json
 	gives '[.answer, .signal, (.frames | length > 4)]' '["unrelated",6,true]'
 }
+
+@test "damage to a pack's headers and notes never crashes replayc" {
+	for seed in {1..20}; do
+		cp "$STORED" hit && coretool corrupt hit "$seed"
+		run --separate-stderr replayc triage hit
+		[ "$status" -le 2 ]
+		run ! grep -av '^replayc: \|^$' <<<"$stderr"
+	done
+}
