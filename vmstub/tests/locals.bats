@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # Java locals in the backtrace of a core. The expected values are worked out from Locals.java.
+# bats file_tags=unsanitized
 
 bats_require_minimum_version 1.5.0
 load jit_helpers
@@ -45,13 +46,11 @@ stop_at_turn() {
 	[ "$(values main jit turn)" = turn=1001 ]
 }
 
-# bats test_tags=unsanitized
 @test "a frame that was handed back to the interpreter shows no value for what it did not get" {
 	stop_at_turn --compile-threshold 100
 	[ "$(values charge interpreted turn rate fee share small)" = "turn=optimised out $CHARGE" ]
 }
 
-# bats test_tags=unsanitized
 @test "compiled frames in a call show locals from their stack slots" {
 	stop_at_turn --compile-threshold 100 --jit-option '*:inline=off'
 	[ "$(values settle jit turn isOdd)" = 'turn=1001 isOdd=true' ]
@@ -59,7 +58,6 @@ stop_at_turn() {
 		'int[] of length 12' ]
 }
 
-# bats test_tags=unsanitized
 @test "both debug modes keep every local that is in scope" {
 	for mode in fsd mifs; do
 		stop_at_turn --compile-threshold 100 --debug-mode "$mode"
@@ -75,7 +73,6 @@ stop_at_turn() {
 		grep 'as they were at Orders.java:20'
 }
 
-# bats test_tags=unsanitized
 @test "without a table of variables, locals go by their slots and arguments keep their types" {
 	javac -g:none -d bare "$ROOT/testdata/jit/programs/Locals.java"
 	exit_core dump --compile-threshold 100 -cp bare Locals 1001
@@ -84,7 +81,6 @@ stop_at_turn() {
 		"Locals\$Account L0, int L1, int[] L2" ]
 }
 
-# bats test_tags=unsanitized
 @test "wherever a signal stops a loop, the locals that are shown agree with each other" {
 	local turn triple square checked=0
 	for _ in {1..60}; do
@@ -99,7 +95,6 @@ stop_at_turn() {
 	false
 }
 
-# bats test_tags=unsanitized
 @test "a wild reference spoils only its own description" {
 	local note
 	stop_at_turn --interpret

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # What vmstub's plug-in gives the HTML report: passes, the graph, and the ties to bytecode.
+# bats file_tags=unsanitized
 
 load jit_helpers
 load ../../replayc/tests/browser
@@ -25,7 +26,6 @@ has() {
 	grep -qF '"name":"sum","type":"int","value":"200"' page.html
 }
 
-# bats test_tags=unsanitized
 @test "the passes mark the checks that the bug dropped, and a click on a bytecode marks its code" {
 	replayc report orders -o page.html
 	in_page page.html <<-'END'
@@ -57,7 +57,6 @@ has() {
 	has "($targets | length) > 3 and $targets - .jumps == []"
 }
 
-# bats test_tags=unsanitized
 @test "the graph has the IR's blocks and edges without overlaps, and a call marks what it inlined" {
 	local edges
 	edges=$(replayc replay orders 'Orders.countProducts*' --pass inline 2>/dev/null |
