@@ -64,6 +64,7 @@ time_row program logs us/log compiling running replaying
 for program in $WORKLOADS java.base; do
 	choose "$program" 3
 	replayc record -o core -- vmstub --stats core.json "${arguments[@]}" >/dev/null 2>&1
+	replayc verify core >/dev/null
 	pairs recorded unrecorded >pairs.json
 	logs=$(jq .compilations core.json)
 	time_row "$program" "$logs" "$(spread ".[1].compile / $logs * 1e6 | round" <pairs.json | cut -f1)" \
