@@ -9,12 +9,10 @@ extern const struct command triage_command, info_command, list_command, show_com
 	gdb_command;
 
 const struct command *const commands[] = {
-	&triage_command, &info_command,   &list_command,
-	&show_command,   &replay_command, &verify_command,
-	&merge_command,  &bt_command,     &diff_command,
-	&bisect_command, &audit_command,  &advice_command,
-	&report_command, &pack_command,   &print_command,
-	&gdb_command,    &record_command, NULL,
+	&triage_command, &info_command,   &list_command, &show_command,  &replay_command,
+	&verify_command, &merge_command,  &bt_command,   &diff_command,  &bisect_command,
+	&audit_command,  &advice_command, &pack_command, &print_command, &gdb_command,
+	&report_command, &record_command, NULL,
 };
 
 const struct command *const default_command = &triage_command;
