@@ -87,6 +87,6 @@ install-vmstub: $(BUILD)/bin/vmstub $(BUILD)/bin/vmstub-narrow $(VMSTUB_PLUGIN)
 	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" $(BUILD)/bin/vmstub $(BUILD)/bin/vmstub-narrow
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/lib/replayc" $(VMSTUB_PLUGIN)
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man1" man/vmstub.1 man/vmstub-narrow.1
-	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man7" man/benchmarks.7
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man7" man/benchmarks.7 man/vmstub-debug.7
 
 include testdata/jit/build.mk
