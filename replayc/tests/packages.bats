@@ -114,7 +114,7 @@ example_runs() {
 	sources=$(echo replayc-*/)
 	[ -x "$sources.ci/run" ]
 	cmp "$ROOT/replayc/main.c" "$sources/replayc/main.c"
-	make -s -C "$sources" --dry-run install >/dev/null
-	make -s -C "$sources" dist
+	make -s -C "$sources" BUILD=build --dry-run install >/dev/null
+	make -s -C "$sources" BUILD=build dist
 	cmp first/replayc-*.tar.gz "$sources"build/replayc-*.tar.gz
 }
