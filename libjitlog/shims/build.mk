@@ -27,4 +27,5 @@ INSTALL_RUNTIME += install-shims
 shims: $(SHIMS)
 install-shims: $(SHIMS)
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/lib/replayc" $(SHIMS)
-	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man7" $(wildcard man/replayc-*.7)
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man7" man/replayc-pcre2.7 \
+		man/replayc-postgresql.7
