@@ -32,6 +32,7 @@ struct core {
 	const struct arch *arch;
 	struct core_info info;
 	enum writer writer;
+	bool has_scraps;
 
 	/* Where binaries may be. Each is NULL or -1 if there is none. */
 	const char *executable_path, *sysroot, *folder;
@@ -41,7 +42,6 @@ struct core {
 
 	struct core_segment *segments;
 	size_t segment_count;
-	bool has_scraps;
 	Elf_Data *notes[MAX_NOTE_SEGMENTS];
 	uint64_t note_offsets[MAX_NOTE_SEGMENTS];
 	size_t note_segment_count;

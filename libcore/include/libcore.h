@@ -331,10 +331,10 @@ enum core_type_kind {
 /* Qualifiers are dropped, and a typedef only gives its name. */
 struct core_type {
 	enum core_type_kind kind;
+	bool is_signed;
 	const char *name; /* such as "struct method"; NULL for a plain pointer, array or function */
 	uint64_t size;    /* 0 if it is incomplete */
 	uint64_t count;   /* of an array's elements, or 0 if that is unknown */
-	bool is_signed;
 };
 
 /* Of a structure or union, or a constant of an enumeration. */

@@ -161,8 +161,7 @@ bool gather_pack(struct packer *packer)
 {
 	struct dump *dump = packer->dump;
 	packer->verdicts = judge_selection(dump, &packer->selection);
-	if (!packer->verdicts ||
-	    !trace_selection(dump, &packer->selection, &packer->contents[CONTENT_METADATA]))
+	if (!packer->verdicts || !trace_selection(packer))
 		return false;
 	gather_names_and_code(packer);
 	packer->note = make_pack_note(dump, &packer->selection, &packer->stack);

@@ -49,8 +49,8 @@ static inline size_t end_of_anchor(const struct selection *selection, size_t fir
 /* replays.c: gives the verdicts of a selection, for the caller to free. */
 enum verdict *judge_selection(struct dump *dump, const struct selection *selection);
 
-/* replays.c: adds to reads all fixed data that replays of a selection take, whatever they show. */
-bool trace_selection(struct dump *dump, const struct selection *selection, struct extents *reads);
+/* replays.c: adds to the metadata all fixed data that replays take, whatever they show. */
+bool trace_selection(struct packer *packer);
 
 /* gather.c: fills in a packer that has its dump and selection. */
 bool gather_pack(struct packer *packer);

@@ -73,6 +73,15 @@ gdb_opens() {
 	replayc triage walk.pack --json | jq 'del(.dump, .next)' | diff expected -
 }
 
+@test "bisect finds the same transformation and IR in the pack of a compiler's crash" {
+	kernel_core fault vmstub --compile-threshold 100 --jit-option 'Faults.*:fault=inline-crash' \
+		-cp "$BUILD/jit-programs" Faults inline-crash
+	exits 0 pack fault -o fault.pack
+	replayc bisect fault --json | jq 'del(.dump)' >expected
+	jq -e '.pass == "inline"' expected
+	replayc bisect fault.pack --json | jq 'del(.dump)' | diff expected -
+}
+
 @test "gdb stops in a pass of vmstub, in a dump and in a pack, and prints its variables" {
 	for dump in big all.pack; do
 		exits 0 gdb "$dump" 'Customer.price(*' --pass licm --batch \

@@ -5,25 +5,25 @@
 #include <string.h>
 
 #define MOST_DERIVATIONS 32
-#define INTEGERS(name, bits)                                                                       \
-	{ CORE_INTEGER, name, (bits) / 8, 0, true },                                               \
-		{ CORE_INTEGER, "unsigned " name, (bits) / 8, 0, false },                          \
-		{ CORE_INTEGER, "int" #bits "_t", (bits) / 8, 0, true },                           \
-	{                                                                                          \
-		CORE_INTEGER, "uint" #bits "_t", (bits) / 8, 0, false                              \
-	}
+/* clang-format off */
+#define INTEGERS(name, bits) \
+	{ CORE_INTEGER, true, name, (bits) / 8, 0 }, \
+	{ CORE_INTEGER, false, "unsigned " name, (bits) / 8, 0 }, \
+	{ CORE_INTEGER, true, "int" #bits "_t", (bits) / 8, 0 }, \
+	{ CORE_INTEGER, false, "uint" #bits "_t", (bits) / 8, 0 }
+/* clang-format on */
 
 const struct core_type *builtin_type(const char *name)
 {
 	static const struct core_type types[] = {
-		{ CORE_VOID, "void", 0, 0, false },
-		{ CORE_BOOLEAN, "bool", 1, 0, false },
-		{ CORE_CHARACTER, "char", 1, 0, true },
-		{ CORE_FLOAT, "float", 4, 0, true },
-		{ CORE_FLOAT, "double", 8, 0, true },
-		{ CORE_INTEGER, "unsigned", 4, 0, false },
-		{ CORE_INTEGER, "size_t", 8, 0, false },
-		{ CORE_INTEGER, "uintptr_t", 8, 0, false },
+		{ CORE_VOID, false, "void", 0, 0 },
+		{ CORE_BOOLEAN, false, "bool", 1, 0 },
+		{ CORE_CHARACTER, true, "char", 1, 0 },
+		{ CORE_FLOAT, true, "float", 4, 0 },
+		{ CORE_FLOAT, true, "double", 8, 0 },
+		{ CORE_INTEGER, false, "unsigned", 4, 0 },
+		{ CORE_INTEGER, false, "size_t", 8, 0 },
+		{ CORE_INTEGER, false, "uintptr_t", 8, 0 },
 		INTEGERS("char", 8),
 		INTEGERS("short", 16),
 		INTEGERS("int", 32),
