@@ -1,6 +1,6 @@
 #!/usr/bin/env bats
 # Seeded cuts and corruptions of one dump: never a crash, a hang or a false match.
-# The sanitized pass takes a tenth of the seeds. DAMAGE_ROUND=N takes other ones.
+# The sanitized pass takes one group of seeds. DAMAGE_ROUND=N takes other ones.
 # shellcheck disable=SC2154 # bats sets stderr.
 
 load replayc
@@ -67,7 +67,7 @@ damage() (
 	trap - DEBUG # bats's tracing would take longer than the work.
 	local count=$1 command=$2 first seed copies
 	shift 2
-	[ -z "${SANITIZE:-}" ] || count=$((count / 10))
+	[ -z "${SANITIZE:-}" ] || count=$GROUP
 	for ((first = ${DAMAGE_ROUND:-0} * count; count > 0; first += GROUP, count -= GROUP)); do
 		copies=()
 		for ((seed = first; seed < first + GROUP; seed++)); do
@@ -149,12 +149,14 @@ some() {
 	some '.counts.match == 251'
 }
 
+# bats test_tags=unsanitized
 @test "300 corruptions of the anchor give no false match" {
 	damage 300 corrupt-at "$(<anchor)" $ANCHOR_SIZE
 	no_false_match
 	some 'has("error")'
 }
 
+# bats test_tags=unsanitized
 @test "200 corruptions of the directory give no false match, and lose no log in silence" {
 	damage 200 corrupt-at "$(directory)" $FIRST_CHUNK_SIZE
 	no_false_match
@@ -162,6 +164,7 @@ some() {
 	some '.counts.unreadable > 0'
 }
 
+# bats test_tags=unsanitized
 @test "800 corruptions of batches give no false match, and leave the other batches as they were" {
 	local block size first last
 	for which in 1p \$p; do

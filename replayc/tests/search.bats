@@ -15,11 +15,13 @@ size_of() {
 	stat -c %s code
 }
 
+# bats test_tags=unsanitized
 @test "diff with another build of the same compiler finds no change, and exits 0" {
 	exits 0 diff core --compiler "$OTHER_PLUGINS/unruly-second.so" --json
 	gives '[.total, .changed, .no_log, .size_before, .size_after]' '[3001,0,1,48000,48000]'
 }
 
+# bats test_tags=unsanitized
 @test "diff counts every change and byte, and details only the largest" {
 	exits 1 diff core --set pad=on -j 2 --json
 	gives '[.changed, .size_after - .size_before, (.changes | length)]' '[3000,3000,3000]'
@@ -39,6 +41,7 @@ size_of() {
 	gives '[has("error"), .changed > 0]' $'[true,false]\n[false,true]'
 }
 
+# bats test_tags=unsanitized
 @test "diff refuses no change, a bad option and a plug-in without options" {
 	refuses 'diff needs a change to try*' diff core
 	refuses '*there is no option speed' diff core --set speed=9

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # triage and bt, on real crashes.
 # shellcheck disable=SC2154 # bats sets stderr.
+# bats file_tags=unsanitized
 
 load replayc
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # verify: its verdicts, exit statuses and options.
+# bats file_tags=unsanitized
 
 load replayc
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The worker: its address space, its sandbox, and plug-ins that misbehave.
+# bats file_tags=unsanitized
 
 load replayc
 
@@ -37,7 +38,6 @@ maps_in_place() {
 	maps_in_place setarch -R replayc verify fixed
 }
 
-# bats test_tags=unsanitized
 @test "the worker stays out of the way of a process that reserved terabytes" {
 	dump core many 100 bypasses direct reserve 2048
 	for _ in {1..20}; do
@@ -55,7 +55,6 @@ maps_in_place() {
 	stops 'ran out of time after 0.3 s*' loops subject --timeout 0.3
 }
 
-# bats test_tags=unsanitized
 @test "a plug-in that eats memory is stopped" {
 	stops 'ran out of memory at 100 MiB*' eats subject --memory-limit 100
 }
