@@ -83,13 +83,16 @@ static bool passes(struct filter *filter, const struct event *event, struct thre
 		return is_at(filter->location, event->location);
 	case FILTER_EXCEPTION:
 		return (event->catcher.method ? filter->wants_caught : filter->wants_uncaught) &&
-		       (!filter->class || is_subtype(event->object->class, filter->class));
+		       (!filter->class ||
+			(event->object && is_subtype(event->object->class, filter->class)));
 	case FILTER_FIELD:
 		return filter->field == event->field;
 	case FILTER_INSTANCE:
 		return filter->object == (event->field ? event->object : top_receiver(thread));
 	default:
-		return passes_class(filter, event->class ?: event->location.method->holder);
+		if (event->location.method)
+			return passes_class(filter, event->location.method->holder);
+		return event->class && passes_class(filter, event->class);
 	}
 }
 

@@ -11,14 +11,19 @@
 
 /* Reads the ID of a field of class, which must be static if there is no object. */
 static const struct field *get_field_of(struct command *command, struct class *class,
-					struct object *object, void **address)
+					const struct object *object)
 {
 	const struct field *field = get_field(command, class);
 
-	if (!field || (!object && !(field->access & ACC_STATIC)))
-		return refuse(command, JDWP_INVALID_FIELDID);
-	*address = field->access & ACC_STATIC ? field->address : (char *)object + field->offset;
-	return field;
+	return field && (object || (field->access & ACC_STATIC))
+		       ? field
+		       : refuse(command, JDWP_INVALID_FIELDID);
+}
+
+static void *address_of(const struct field *field, struct object *object)
+{
+	return object && !(field->access & ACC_STATIC) ? (char *)object + field->offset
+						       : field->address;
 }
 
 static void read_fields(struct command *command, struct class *class, struct object *object)
@@ -27,21 +32,19 @@ static void read_fields(struct command *command, struct class *class, struct obj
 
 	put_int(&command->out, count);
 	for (; count > 0; count--) {
-		void *address = NULL;
-		const struct field *field = get_field_of(command, class, object, &address);
+		const struct field *field = get_field_of(command, class, object);
 
 		if (!field)
 			return;
 		put_value(&command->out, *field->descriptor,
-			  load_value(address, *field->descriptor));
+			  load_value(address_of(field, object), *field->descriptor));
 	}
 }
 
 static void write_fields(struct command *command, struct class *class, struct object *object)
 {
 	for (int32_t count = get_count(command); count > 0; count--) {
-		void *address = NULL;
-		const struct field *field = get_field_of(command, class, object, &address);
+		const struct field *field = get_field_of(command, class, object);
 
 		if (!field)
 			break;
@@ -50,7 +53,7 @@ static void write_fields(struct command *command, struct class *class, struct ob
 		/* Compiled code has such a value built in. */
 		if (!require_that(command, !field->is_constant, JDWP_ILLEGAL_ARGUMENT))
 			break;
-		store_value(address, *field->descriptor, value);
+		store_value(address_of(field, object), *field->descriptor, value);
 	}
 	note_heap_change();
 }

@@ -16,14 +16,14 @@ enum {
 };
 
 /* Defines a command whose only argument is a class. */
-#define CLASS_COMMAND(name, statement)                                                             \
+#define CLASS_COMMAND(name, action)                                                                \
 	COMMAND(name)                                                                              \
 	{                                                                                          \
 		struct class *class = get_class(command);                                          \
 		struct packet *out = &command->out;                                                \
                                                                                                    \
 		if (class)                                                                         \
-			statement;                                                                 \
+			(action);                                                                  \
 	}
 
 static void put_signatures(struct packet *out, struct class *class)

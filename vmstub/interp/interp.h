@@ -8,8 +8,8 @@
 
 /*
  * Interprets the newest version of method or runs its native, whatever method->code is, and locks
- * it if it is synchronized. Throws AbstractMethodError or UnsatisfiedLinkError if it has no body. The caller
- * has initialised a static method's class. arguments are only read.
+ * it if it is synchronized. Throws AbstractMethodError or UnsatisfiedLinkError if it has no body.
+ * The caller has initialised a static method's class. arguments are only read.
  */
 union slot interpret_method(struct thread *thread, struct method *method,
 			    const union slot *arguments);
@@ -31,8 +31,8 @@ static inline union slot call_method(struct thread *thread, struct method *metho
 union slot interpret_resume(struct thread *thread, struct frame *frame);
 
 /*
- * From now on, all threads call debug_instruction() before the instructions whose opcodes are marked.
- * Only the table of handlers changes, so the other instructions cost what they always do.
+ * From now on, all threads call debug_instruction() before the instructions whose opcodes are
+ * marked. Only the table of handlers changes, so the other instructions cost what they always do.
  */
 void interpreter_observe(const bool is_observed[OPCODE_COUNT]);
 

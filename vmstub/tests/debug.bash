@@ -97,7 +97,7 @@ converse() (
 # IDs, the names and code of generated classes, and the widths of columns are each VM's own.
 normalize() {
 	sed -E 's/\(id=[0-9]+\)/(id=N)/g; s/^( +\([A-Za-z.$]+\))[0-9a-fx]+ /\1N /; s/ +/ /g
-		s/[$]Lambda[$][0-9]+([./]0x[0-9a-f]+)?/$Lambda/g; s/line=-1 bci=[0-9]+/line=-1/'
+		s/[$]Lambda[$][0-9]+([./]0x[0-9a-f]+)?/.Lambda/g; s/line=-1 bci=[0-9]+/line=-1/'
 }
 
 # debug_session SCRIPT CLASS COMMAND...: prints all that jdb and the program say. CLASS may go on with

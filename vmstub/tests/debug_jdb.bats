@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # jdb says the same of vmstub, in both debug modes, as of java, and the compilations replay.
 # bats file_tags=unsanitized
+# shellcheck disable=SC2016 # the dollar signs are those of nested classes
 
 load debug
 
@@ -19,8 +20,8 @@ same_session() {
 	debug_session "$script" "$2" "${JAVA[@]}" >expected
 	for mode in fsd mifs; do
 		debug_session "$script" "$2" vmstub --debug-mode $mode --compile-threshold 200 \
-			--controller-log $mode.log >$mode
-		diff -u expected $mode
+			--controller-log $mode.log >actual
+		diff -u --label java --label $mode expected actual
 	done
 }
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The agent's options, its protocol beyond jdb, and debuggers that misbehave.
+# shellcheck disable=SC2154 # await_port sets port
 
 load debug
 
