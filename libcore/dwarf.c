@@ -23,17 +23,23 @@ enum {
 	ARANGES_SECTION,
 };
 
+static uint64_t hidden_bytes(const struct dwarf *dwarf, Dwarf_Half index)
+{
+	return index - 1 == INFO_SECTION ? dwarf->start : 0;
+}
+
 /* libdwarf skips section 0, as ELF does. */
 static int describe_section(void *object, Dwarf_Half index, Dwarf_Obj_Access_Section *out,
 			    int *error __attribute__((unused)))
 {
 	const struct section *section =
-		index ? &((struct dwarf *)object)->sections[index - 1] : NULL;
+		index ? &((struct dwarf *)object)->whole->sections[index - 1] : NULL;
 	*out = (Dwarf_Obj_Access_Section){ .name = "" };
 	if (section && section->size)
 		*out = (Dwarf_Obj_Access_Section){ .addr = section->address,
 						   .type = SHT_PROGBITS,
-						   .size = section->size,
+						   .size = section->size -
+							   hidden_bytes(object, index),
 						   .name = section->name };
 	return DW_DLV_OK;
 }
@@ -43,9 +49,12 @@ static int load_section(void *object, Dwarf_Half index, Dwarf_Small **bytes,
 {
 	if (index == 0)
 		return DW_DLV_NO_ENTRY;
-	struct section *section = &((struct dwarf *)object)->sections[index - 1];
+	struct section *section = &((struct dwarf *)object)->whole->sections[index - 1];
 	*bytes = section_load(section, index - 1 <= LINE_SECTION ? 0 : section->size);
-	return *bytes ? DW_DLV_OK : DW_DLV_NO_ENTRY;
+	if (!*bytes)
+		return DW_DLV_NO_ENTRY;
+	*bytes += hidden_bytes(object, index);
+	return DW_DLV_OK;
 }
 
 static Dwarf_Endianness byte_order(void *object __attribute__((unused)))
@@ -63,18 +72,13 @@ static Dwarf_Unsigned section_count(void *object __attribute__((unused)))
 	return COUNT_OF(section_names) + 1;
 }
 
-struct dwarf *open_dwarf(struct elf_file *file, struct dwarf *shared)
+/* Returns its argument, or closes it and returns NULL. */
+static struct dwarf *start_libdwarf(struct dwarf *dwarf, struct dwarf *shared)
 {
 	static const Dwarf_Obj_Access_Methods methods = {
 		describe_section, byte_order,   word_size, word_size,
 		section_count,    load_section, NULL,
 	};
-	struct dwarf *dwarf = file ? calloc(1, sizeof *dwarf) : NULL;
-	if (!dwarf)
-		return NULL;
-	for (size_t i = 0; i < COUNT_OF(section_names); i++)
-		section_open(&dwarf->sections[i], file, section_names[i]);
-	section_open(&dwarf->range_lists, file, ".debug_rnglists");
 	dwarf->access = (Dwarf_Obj_Access_Interface){ dwarf, &methods };
 	if (!ASK(dwarf, dwarf_object_init_b, &dwarf->access, NULL, NULL, DW_GROUPNUMBER_BASE,
 		 &dwarf->debug)) {
@@ -92,10 +96,44 @@ struct dwarf *open_dwarf(struct elf_file *file, struct dwarf *shared)
 	return dwarf;
 }
 
+struct dwarf *open_dwarf(struct elf_file *file, struct dwarf *shared)
+{
+	struct dwarf *dwarf = file ? calloc(1, sizeof *dwarf) : NULL;
+	if (!dwarf)
+		return NULL;
+	for (size_t i = 0; i < COUNT_OF(section_names); i++)
+		section_open(&dwarf->sections[i], file, section_names[i]);
+	section_open(&dwarf->range_lists, file, ".debug_rnglists");
+	dwarf->whole = dwarf;
+	return start_libdwarf(dwarf, shared);
+}
+
+/* Closes the window before it, with all the entries that came through that. May return NULL. */
+static struct dwarf *window_on(struct dwarf *dwarf, uint64_t header)
+{
+	struct section *section = &dwarf->sections[INFO_SECTION];
+	close_dwarf(dwarf->window);
+	dwarf->window = header < section->size ? calloc(1, sizeof *dwarf) : NULL;
+	if (!dwarf->window)
+		return NULL;
+	*dwarf->window = (struct dwarf){ .whole = dwarf,
+					 .start = header,
+					 .end = section_unit_end(section, header) };
+	return dwarf->window = start_libdwarf(dwarf->window, dwarf->shared);
+}
+
+static struct dwarf *window_over(struct dwarf *dwarf, uint64_t offset)
+{
+	if (dwarf->window && offset >= dwarf->window->start && offset < dwarf->window->end)
+		return dwarf->window;
+	return window_on(dwarf, section_unit_holding(&dwarf->sections[INFO_SECTION], offset));
+}
+
 void close_dwarf(struct dwarf *dwarf)
 {
 	if (!dwarf)
 		return;
+	close_dwarf(dwarf->window);
 	for (struct frame_table *table = dwarf->frames; table < dwarf->frames + 2; table++)
 		if (table->entries)
 			dwarf_fde_cie_list_dealloc(dwarf->debug, table->common, table->common_count,
@@ -111,7 +149,8 @@ void close_dwarf(struct dwarf *dwarf)
 Dwarf_Die entry_at(struct dwarf *dwarf, uint64_t offset)
 {
 	Dwarf_Die entry;
-	section_unit(&dwarf->sections[INFO_SECTION], offset);
+	section_unit(&dwarf->whole->sections[INFO_SECTION], offset);
+	offset -= dwarf->start;
 	return ASK(dwarf, dwarf_offdie_b, dwarf->debug, offset, true, &entry) ? entry : NULL;
 }
 
@@ -137,6 +176,8 @@ Dwarf_Half read_number(struct dwarf *dwarf, Dwarf_Die entry, Dwarf_Half name, Dw
 	if (!ASK(dwarf, dwarf_whatform, attribute, &form) ||
 	    !read_form(dwarf, attribute, form, is_reference, value))
 		form = 0;
+	if (is_reference && form >= DW_FORM_ref1 && form <= DW_FORM_ref_udata)
+		*value += dwarf->start;
 	dwarf_dealloc_attribute(attribute);
 	return form;
 }
@@ -198,7 +239,7 @@ static uint64_t indexed_address(const struct walk *walk, Dwarf_Die entry, struct
 
 static struct cursor find_range_list(const struct walk *walk, Dwarf_Half form, uint64_t value)
 {
-	struct section *section = &walk->dwarf->range_lists;
+	struct section *section = &walk->dwarf->whole->range_lists;
 	struct cursor list = section_unit(section, walk->list_base);
 	if (form == DW_FORM_rnglistx) {
 		cursor_take(&list, value * walk->offset_size);
@@ -290,7 +331,7 @@ void list_indexed_units(struct dwarf *dwarf, struct scopes *units)
 /* libdwarf's own function for this reads the section without having loaded it. */
 Dwarf_Die unit_at(struct dwarf *dwarf, uint64_t offset, uint64_t *end)
 {
-	struct section *section = &dwarf->sections[INFO_SECTION];
+	struct section *section = &dwarf->whole->sections[INFO_SECTION];
 	struct cursor header = section_unit(section, offset);
 	size_t offset_size;
 	uint64_t length = cursor_unit_length(&header, &offset_size);
@@ -322,7 +363,7 @@ static void add_function(const struct walk *walk, Dwarf_Die entry, unsigned dept
 		read_number(walk->dwarf, entry, DW_AT_call_line, &line);
 	}
 	add_ranges(walk, entry,
-		   (struct scope){ .entry = walk->last,
+		   (struct scope){ .entry = walk->dwarf->start + walk->last,
 				   .depth = depth,
 				   .inlined = inlined,
 				   .call_file = file,
@@ -396,7 +437,7 @@ static void read_lines(struct dwarf *dwarf, Dwarf_Die entry, struct pool *pool, 
 	if (!read_number(dwarf, entry, DW_AT_stmt_list, &offset))
 		return;
 	unsigned version =
-		run_line_program(section_unit(&dwarf->sections[LINE_SECTION], offset), unit);
+		run_line_program(section_unit(&dwarf->whole->sections[LINE_SECTION], offset), unit);
 	if (version)
 		read_files(dwarf, entry, version >= 5, pool, unit);
 }
@@ -404,7 +445,8 @@ static void read_lines(struct dwarf *dwarf, Dwarf_Die entry, struct pool *pool, 
 void read_unit(struct dwarf *dwarf, uint64_t header, struct pool *pool, struct unit *unit)
 {
 	uint64_t end;
-	Dwarf_Die entry = unit_at(dwarf, header, &end);
+	dwarf = window_on(dwarf, header);
+	Dwarf_Die entry = dwarf ? unit_at(dwarf, header, &end) : NULL;
 	if (!entry)
 		return;
 	struct walk walk = start_walk(dwarf, entry, &unit->scopes);
@@ -416,16 +458,17 @@ void read_unit(struct dwarf *dwarf, uint64_t header, struct pool *pool, struct u
 const char *entry_name(struct dwarf *dwarf, uint64_t offset, struct pool *pool)
 {
 	for (int step = 0; dwarf && step < MAX_ORIGINS; step++) {
-		Dwarf_Die entry = entry_at(dwarf, offset);
+		struct dwarf *window = window_over(dwarf, offset);
+		Dwarf_Die entry = window ? entry_at(window, offset) : NULL;
 		if (!entry)
 			break;
-		const char *mangled = read_text(dwarf, entry, DW_AT_linkage_name);
+		const char *mangled = read_text(window, entry, DW_AT_linkage_name);
 		const char *name = mangled ? demangle(pool, mangled) : NULL;
-		name = name ?: read_text(dwarf, entry, DW_AT_name);
+		name = name ?: read_text(window, entry, DW_AT_name);
 		Dwarf_Unsigned origin;
 		Dwarf_Half form =
-			read_number(dwarf, entry, DW_AT_abstract_origin, &origin)
-				?: read_number(dwarf, entry, DW_AT_specification, &origin);
+			read_number(window, entry, DW_AT_abstract_origin, &origin)
+				?: read_number(window, entry, DW_AT_specification, &origin);
 		dwarf_dealloc_die(entry);
 		if (name || !form)
 			return name;

@@ -17,7 +17,14 @@ struct frame_table {
 	Dwarf_Signed common_count, entry_count;
 };
 
+/*
+ * libdwarf parses every unit before the one that is wanted. So the code of one unit is read through
+ * a window: a second handle, for which .debug_info begins at that unit. Offsets stay the file's.
+ */
 struct dwarf {
+	struct dwarf *whole;  /* which has the sections: this one, unless it is a window */
+	struct dwarf *window; /* the latest, or NULL */
+	uint64_t start, end;  /* of a window's unit */
 	Dwarf_Debug debug;
 	Dwarf_Error error; /* never read: without a place for it, libdwarf would abort */
 	Dwarf_Obj_Access_Interface access;

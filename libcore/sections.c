@@ -113,6 +113,24 @@ struct cursor section_unit(struct section *section, uint64_t offset)
 	return rest;
 }
 
+uint64_t section_unit_end(struct section *section, uint64_t header)
+{
+	struct cursor unit = section_unit(section, header);
+	size_t offset_size;
+	uint64_t length = cursor_unit_length(&unit, &offset_size);
+	return unit.failed ? UINT64_MAX : add_saturating(section->ready - unit.left, length);
+}
+
+uint64_t section_unit_holding(struct section *section, uint64_t offset)
+{
+	uint64_t header = 0;
+	if (offset >= section->size)
+		return UINT64_MAX;
+	for (uint64_t end; (end = section_unit_end(section, header)) <= offset;)
+		header = end;
+	return header;
+}
+
 struct elf_file *unpack_embedded_symbols(struct core *core, struct elf_file *file)
 {
 	GElf_Shdr header;

@@ -38,6 +38,13 @@ unsigned char *section_load(struct section *section, uint64_t end);
 
 /* In a section of units that each begin with their length, returns the bytes from offset on. */
 struct cursor section_unit(struct section *section, uint64_t offset);
+
+/* Returns where the unit with this header ends, or UINT64_MAX if the header is cut short. */
+uint64_t section_unit_end(struct section *section, uint64_t header);
+
+/* Returns the header of the unit that holds offset, or UINT64_MAX. */
+uint64_t section_unit_holding(struct section *section, uint64_t offset);
+
 void section_close(struct section *section);
 
 /* Unpacks the file of symbols that Fedora and its kin leave in a stripped binary, or gives NULL. */
