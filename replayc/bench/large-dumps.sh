@@ -86,4 +86,4 @@ echo "from the page cache  $(RUNS=21 ratio replay_last replay_first)"
 read_mb=$(($(fincore --bytes --noheadings --output RES "$size.core") / 1000000))
 echo "read from the dump   $read_mb of $size MB, the search for the anchor included"
 ((read_mb < size / 2)) || status=1
-exit $status
+((status == 0))

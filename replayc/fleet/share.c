@@ -1,6 +1,7 @@
 /* Divides dumps among shards by their names and sizes alone, so that none opens another's. */
 #include "replayc/fleet/share.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -75,6 +76,7 @@ struct share take_share(const struct options *options, enum division division)
 			division == WHOLE_DUMPS && count < shard->count ? count : shard->count,
 		.run = add_to_hash(FNV_BASIS, options->only ?: "", shard->count),
 	};
+	assert(shard->count > 0);
 	for (size_t rank = 0; rank < count; rank++) {
 		const struct candidate *dump = &ranked[rank];
 		bool unwieldy = count / ENOUGH_DUMPS < shard->count ||

@@ -102,7 +102,7 @@ untimed() {
 	local groups=$output
 	exits 2 merge triage-?-of-3
 	[[ $groups == *'6 dumps: compiled-code SIGSEGV in victim'* && $output == "$groups"$'\n\n'* ]]
-	[[ -z $stderr && ${lines[-1]} == '30 dumps, 2 with trouble' ]]
+	[[ -z $stderr && $output == *$'\n30 dumps, 2 with trouble' ]]
 }
 
 @test "lines of verify and triage merge together, and idle shards of triage are not missed" {

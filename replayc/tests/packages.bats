@@ -46,9 +46,9 @@ files_of() {
 @test "no two packages share a file, and a plug-in's has its build in every path" {
 	[ -z "$(for package in *.deb; do files_of "$package"; done | sort | uniq -d)" ]
 	for compiler in vmstub pcre2 llvm; do
-		build=$(dpkg-deb --field replayc-plugin-$compiler-*.deb Package | sed 's/.*-//')
-		[ -f "root/usr/lib/replayc/$compiler-$build.so" ]
-		run -1 grep -v "$compiler-$build" <(files_of replayc-plugin-$compiler-*.deb)
+		identity=$(dpkg-deb --field replayc-plugin-$compiler-*.deb Package | sed 's/.*-//')
+		[ -f "root/usr/lib/replayc/$compiler-$identity.so" ]
+		run -1 grep -v "$compiler-$identity" <(files_of replayc-plugin-$compiler-*.deb)
 	done
 }
 
