@@ -232,7 +232,7 @@ const struct command gdb_command = {
 	.examples = {
 		{ "gdb core --pass inline", "Step through a pass of the compilation at fault." },
 		{ "gdb core --batch --ex continue --ex bt", "See where the compiler crashes." },
-		{ "gdb core.zst --core", "Look at the dump, with names for compiled code." },
+		{ "gdb core.zst --core", "Open the dump, with names for compiled code." },
 	},
 	.most_operands = 2,
 	.run = run_gdb,

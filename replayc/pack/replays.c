@@ -15,6 +15,7 @@
 #define WANTS_OF_DISPLAY                                                                           \
 	(WANT_READS | JITLOG_WANT_TEXT | JITLOG_WANT_MAP | JITLOG_WANT_FILES |                     \
 	 JITLOG_WANT_ADVICE | JITLOG_WANT_STRUCTURE | JITLOG_WANT_LOCALS)
+#define WANTS_OF_ALL (WANTS_OF_DISPLAY | JITLOG_WANT_OBJECTS | JITLOG_WANT_GATES)
 
 struct round {
 	struct dump *dump;
@@ -84,7 +85,7 @@ static bool pass_crash(struct round round, size_t index)
 	for (uint64_t survives = 0, crashes = MOST_GATES; survives + 1 < crashes;) {
 		variation.closed_from =
 			crashes == MOST_GATES ? 2 * survives + 1 : (survives + crashes) / 2;
-		if (!replay_part(&round, index, index + 1, WANTS_OF_SEARCH | WANTS_OF_DISPLAY))
+		if (!replay_part(&round, index, index + 1, WANTS_OF_ALL))
 			return false;
 		*(round.last == VERDICT_CRASHED ? &crashes : &survives) = variation.closed_from;
 	}

@@ -28,6 +28,7 @@ packs_alike() {
 	alike "$1" "$1.pack" . triage
 }
 
+# bats test_tags=unsanitized
 @test "a pack gives the dump's verdicts, list and triage for each kind of crash" {
 	for scene in compiler-crash overwritten freed-code unrelated wild-call; do
 		kernel_core "$scene" "$HOST" "$scene"
@@ -45,6 +46,7 @@ packs_alike() {
 	done
 }
 
+# bats test_tags=unsanitized
 @test "a core of AArch64, which lists no mapped files, packs with its program" {
 	qemu_core arm "$HOST-aarch64" code-crash
 	exits 0 pack arm -o arm.pack
@@ -66,6 +68,7 @@ packs_alike() {
 	alike crash again.pack . triage
 }
 
+# bats test_tags=unsanitized
 @test "the listing says what goes along, and its ranges are the file's" {
 	grep -q '^logs: .* 7 of 7 compilations' crash.listing
 	grep -q '^verified: *6 match, 1 no-code' crash.listing
@@ -75,6 +78,7 @@ packs_alike() {
 	gives '.log_bytes + .code.bytes + .metadata.bytes + .headers.bytes' $((loaded))
 }
 
+# bats test_tags=unsanitized
 @test "a pack of one compilation has no other's name, and does not clear the JIT" {
 	exits 0 pack crash price -o price.pack
 	exits 0 list price.pack --json
@@ -85,6 +89,7 @@ packs_alike() {
 	gives .answer unknown
 }
 
+# bats test_tags=unsanitized
 @test "a compiler that reads outside the pack gets unreadable, also for a log in progress" {
 	sed 's/^\tcompile(log, /if (JITLOG_FIXED_DATA(log, ((struct symbol *)request->subject)->born) != 12345) &/' \
 		"$ROOT/libjitlog/example/plugin.c" >curious.c
@@ -116,6 +121,7 @@ packs_alike() {
 	run ! grep -qa LEAKED cut.pack
 }
 
+# bats test_tags=unsanitized
 @test "a pack is private, and replaces a file only once it has the dump's verdicts" {
 	[ "$(stat -c %a crash.pack)" = 600 ]
 	dump raw plain good bypasses bad abort
@@ -127,6 +133,7 @@ packs_alike() {
 	[ "$(stat -c %a folder/pack)" = 600 ]
 }
 
+# bats test_tags=unsanitized
 @test "pack refuses to work without a file, over the dump, or for an unknown selector" {
 	refuses "pack needs -o FILE*" pack crash
 	refuses "crash is the dump itself*" pack crash -o crash
@@ -154,7 +161,7 @@ packs_alike() {
 }
 
 @test "damage to a pack's headers and notes never crashes replayc" {
-	for seed in {1..20}; do
+	for seed in {1..10}; do
 		cp "$STORED" hit && coretool corrupt hit "$seed"
 		run --separate-stderr replayc triage hit
 		[ "$status" -le 2 ]

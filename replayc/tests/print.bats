@@ -42,6 +42,7 @@ values_are_right() {
 	values_are_right llvm.core
 }
 
+# bats test_tags=unsanitized
 @test "print follows members, indexes, casts and addresses as C does" {
 	address=$(gdb -nx -batch -ex 'output/x (long)&last' plain plain.core 2>/dev/null | tail -n 1)
 	prints 'vm.list->next' "$address <last>"
@@ -63,6 +64,7 @@ values_are_right() {
 	[[ ${lines[2]} == '  label = 0x'*' "last\x1b[31m"' ]]
 }
 
+# bats test_tags=unsanitized
 @test "print folds and cuts long arrays, and @ shows a part" {
 	exits 0 print plain.core many
 	[[ $output == *'[0 ... 255] = 0'*'and more'* ]]
@@ -70,6 +72,7 @@ values_are_right() {
 	gives '[.elements[].value]' '["0","7"]'
 }
 
+# bats test_tags=unsanitized
 @test "print warns of a name that several files define, and of one without a type" {
 	exits 0 print plain.core twin
 	[[ $stderr == *"2 files define 'twin'"* ]]
