@@ -130,6 +130,16 @@ edition() {
 	grep -qx 'exit status 42' expected
 }
 
+# bats test_tags=unsanitized
+@test "a program with many threads gives its usual output, wherever it is stopped and stepped" {
+	{ vmstub -cp "$JAVA_CLASS_PATH" Threads 10 && echo "exit status 0"; } >expected
+	start_program vmstub "$AGENT" -cp "$JAVA_CLASS_PATH" Threads 10
+	await_port
+	frames=$(small_java Pester "$port")
+	await_program | diff -u expected -
+	((frames > 0))
+}
+
 @test "an address without a host listens on loopback only" {
 	start_program vmstub -agentlib:jdwp=transport=dt_socket,server=y,address=0 -cp "$DEBUG_PROGRAMS" Values
 	await_port
