@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # Unwinding, checked against eu-stack and gdb, or against the calls that the crasher is known to make.
+# bats file_tags=unsanitized
 
 source libcore/tests/common.bash
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # Dumps whose binaries are gone, moved, replaced, oddly named or oddly linked.
 # shellcheck disable=SC2154 # bats sets output and stderr.
+# bats file_tags=unsanitized
 
 load forms
 

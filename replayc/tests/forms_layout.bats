@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # Dumps from other writers, with odd headers, or with parts missing.
 # shellcheck disable=SC2154 # bats sets output and stderr.
+# bats file_tags=unsanitized
 
 load forms
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # Dumps that arrive compressed, archived or in a report, and files that are no dumps at all.
 # shellcheck disable=SC2154 # bats sets output and stderr.
+# bats file_tags=unsanitized
 
 load forms
 
