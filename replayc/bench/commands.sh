@@ -60,7 +60,7 @@ for core in $WORKLOADS java.base; do
 	[ "$core" != java.base ] || runs=3
 	row "$core" "$(replayc info --json "$core" | jq '.anchors[0].logs')" \
 		"$(RUNS=1 milliseconds one_job)" "$(RUNS=$runs ratio one_job two_jobs)" \
-		"$(RUNS=$((runs / 2)) ratio one_job two_shards)" ''
+		"$(RUNS=$((runs > 3 ? 3 : 1)) ratio one_job two_shards)" ''
 done
 
 echo

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # Shards of verify and triage, and merge.
+# shellcheck disable=SC2030,SC2031 # Each test sets the lines that it reads.
 
 load replayc
 
@@ -105,7 +106,7 @@ untimed() {
 	[[ -z $stderr && $output == *$'\n30 dumps, 2 with trouble' ]]
 }
 
-@test "lines of verify and triage merge together, and idle shards of triage are not missed" {
+@test "the output of verify and triage merges together, and idle shards of triage are not missed" {
 	shards triage 4 in-code in-compiler
 	shards verify 2 in-code in-compiler
 	exits 1 merge triage-?-of-4 verify-?-of-2 --json
