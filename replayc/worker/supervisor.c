@@ -1,6 +1,7 @@
 /* Forks runners, keeps their time, and reports the jobs on which they die. */
 #include <errno.h>
 #include <execinfo.h>
+#include <malloc.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/prctl.h>
@@ -12,6 +13,9 @@
 
 /* The time that a runner gets to note where it was stopped. */
 #define GRACE NANOSECONDS_PER_SECOND
+
+/* What one replay frees, the next needs again: returned to the kernel, it costs a fault a page. */
+#define KEPT_HEAP (8 << 20)
 
 static sigset_t child_signal;
 
@@ -90,6 +94,8 @@ void supervise(const struct worker *worker)
 	/* Its first call loads a library, which the sandbox would not allow. */
 	void *frame;
 	backtrace(&frame, 1);
+	mallopt(M_TRIM_THRESHOLD, KEPT_HEAP);
+	mallopt(M_MMAP_THRESHOLD, KEPT_HEAP / 2);
 	signal(SIGXFSZ, SIG_IGN);
 	sigemptyset(&child_signal);
 	sigaddset(&child_signal, SIGCHLD);
