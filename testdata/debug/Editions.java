@@ -1,6 +1,6 @@
 import javax.tools.ToolProvider;
 
-/** Compiles each file on its own, as they define the same class, without starting javac each time. */
+/** Compiles each file on its own, as they define the same class, in one run of the JVM. */
 public class Editions {
     public static void main(String[] files) {
         for (String file : files) {

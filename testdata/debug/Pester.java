@@ -33,7 +33,8 @@ public class Pester {
         List<Field> fields = top.declaringType().fields();
         int choice = RANDOM.nextInt(8);
         if (choice == 0 && !fields.isEmpty())
-            return requests.createAccessWatchpointRequest(fields.get(RANDOM.nextInt(fields.size())));
+            return requests.createAccessWatchpointRequest(
+                    fields.get(RANDOM.nextInt(fields.size())));
         if (choice < 4 && !top.method().isNative())
             return requests.createBreakpointRequest(top);
         return requests.createStepRequest(thread, StepRequest.STEP_LINE, 1 + RANDOM.nextInt(3));
@@ -60,8 +61,9 @@ public class Pester {
     }
 
     public static void main(String[] arguments) throws Exception {
-        AttachingConnector connector = Bootstrap.virtualMachineManager().attachingConnectors().stream()
-                .filter(next -> next.transport().name().equals("dt_socket")).findAny().orElseThrow();
+        AttachingConnector connector = Bootstrap.virtualMachineManager().attachingConnectors()
+                .stream().filter(next -> next.transport().name().equals("dt_socket"))
+                .findAny().orElseThrow();
         var options = connector.defaultArguments();
         options.get("hostname").setValue("127.0.0.1");
         options.get("port").setValue(arguments[0]);

@@ -31,7 +31,8 @@ public class Probe {
         for (Field field : type.fields())
             System.out.println(field + " " + field.isStatic() + " " + field.genericSignature());
         for (Method method : type.methods()) {
-            System.out.println(method + " " + method.bytecodes().length + method.allLineLocations());
+            System.out.println(method + " " + method.bytecodes().length
+                    + method.allLineLocations());
             for (LocalVariable variable : method.variables())
                 System.out.println("  " + variable + " " + variable.genericSignature());
         }
@@ -48,8 +49,8 @@ public class Probe {
         type.setValue(type.fieldByName("weights"), array);
         System.out.println(array.getValues() + " " + thread.suspendCount());
         InterfaceType list = (InterfaceType) vm.classesByName("java.util.List").get(0);
-        Value empty = list.invokeMethod(thread, list.methodsByName("of", "()Ljava/util/List;").get(0),
-                List.of(), 0);
+        Value empty = list.invokeMethod(thread,
+                list.methodsByName("of", "()Ljava/util/List;").get(0), List.of(), 0);
         System.out.println(empty.type().name() + " " + list.genericSignature());
     }
 
@@ -78,7 +79,8 @@ public class Probe {
     }
 
     public static void main(String[] arguments) throws Exception {
-        ListeningConnector connector = Bootstrap.virtualMachineManager().listeningConnectors().get(0);
+        ListeningConnector connector =
+                Bootstrap.virtualMachineManager().listeningConnectors().get(0);
         var options = connector.defaultArguments();
         options.get("localAddress").setValue("127.0.0.1");
         String address = connector.startListening(options).replaceAll(".*:", "127.0.0.1:");
@@ -88,7 +90,8 @@ public class Probe {
         Runtime.getRuntime().addShutdownHook(new Thread(program::destroyForcibly));
         vm = connector.accept(options);
         requests = vm.eventRequestManager();
-        ThreadReference thread = ((VMStartEvent) vm.eventQueue().remove().iterator().next()).thread();
+        ThreadReference thread =
+                ((VMStartEvent) vm.eventQueue().remove().iterator().next()).thread();
 
         ClassPrepareRequest prepare = requests.createClassPrepareRequest();
         prepare.addSourceNameFilter("Values.j*");

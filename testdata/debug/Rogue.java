@@ -89,13 +89,14 @@ public class Rogue extends Wire {
         ask(1, 6);
     }
 
-    /** Sends commands made of random parts, except those whose job is to run or change the program. */
+    /** Sends commands of random parts, except those that are meant to run or change the program. */
     void babble() throws IOException {
         stopInValues();
         Set<Integer> changes = Set.of(106, 109, 110, 302, 303, 304, 401, 501, 903, 906, 1103, 1111,
                 1303, 1602);
         List<Object> parts = new ArrayList<>(List.of(thread, type, string, frame, 0L, UNKNOWN, -1L,
-                method(type, "leaf"), field(type, "title"), 0, 1, 2, -1, Integer.MAX_VALUE, "*", 'L'));
+                method(type, "leaf"), field(type, "title"), 0, 1, 2, -1, Integer.MAX_VALUE,
+                "*", 'L'));
         for (byte small = 0; small < 13; small++)
             parts.add(small);
         Random random = new Random(1);

@@ -1,5 +1,6 @@
 #!/bin/bash
 # Throughput with jdb attached and a breakpoint that is never hit: fsd against mifs and normal mode.
+chosen=${WORKLOADS:-}
 # shellcheck source=vmstub/tests/debug.bash
 source vmstub/tests/debug.bash
 # shellcheck source=vmstub/bench/common.bash
@@ -18,6 +19,6 @@ normal() { vmstub -cp "$DEBUG_PROGRAMS:$MORE_CLASSES" Timed "$program" "$rounds"
 
 echo "fsd's throughput with jdb attached (targets: 1.5 times mifs, 0.90 of normal mode)"
 printf '%-12s %-22s %s\n' program 'against mifs' 'against normal mode'
-for program in $WORKLOADS; do
+for program in ${chosen:-$WORKLOADS}; do
 	printf '%-12s %-22s %s\n' "$program" "$(ratio mifs fsd)" "$(ratio normal fsd)"
 done

@@ -75,8 +75,8 @@ expand() {
 	echo "$line"
 }
 
-# converse SCRIPT CLASS: gives jdb each line of the script, and prints the answers. A line that starts
-# with & stops a thread that is running: its answer and the stop come in any order, and are left out.
+# converse SCRIPT CLASS: gives jdb each line of the script, and prints the answers. A line that
+# starts with & stops a running thread: its answer and the stop come in any order, and are left out.
 converse() (
 	local line threads prompt='[a-z]+\[[0-9]+\] '
 	trap - DEBUG # bats traces each command, which is too slow for one a character
@@ -100,8 +100,8 @@ normalize() {
 		s/[$]Lambda[$][0-9]+([./]0x[0-9a-f]+)?/.Lambda/g; s/line=-1 bci=[0-9]+/line=-1/'
 }
 
-# debug_session SCRIPT CLASS COMMAND...: prints all that jdb and the program say. CLASS may go on with
-# arguments, and the class path with $MORE_CLASSES.
+# debug_session SCRIPT CLASS COMMAND...: prints all that jdb and the program say. CLASS may go on
+# with arguments, and the class path with $MORE_CLASSES.
 debug_session() {
 	local script=$1 class jdb_pid jdb_input jdb_output said
 	read -ra class <<<"$2"

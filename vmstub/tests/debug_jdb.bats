@@ -65,7 +65,7 @@ dump_after() {
 	logged "fsd mifs" 'Stops.round.* compiled'
 }
 
-@test "locals of compiled frames, fields and elements are printed and set, and methods are invoked" {
+@test "locals of compiled frames, fields and elements are read and set, and methods are called" {
 	same_session values Values
 	shows 'wide = 1099511630773' 'title = "café 😀"' 'names = "[ada, bob, eve]"' \
 		'Exception in expression: java.lang.IllegalStateException' \

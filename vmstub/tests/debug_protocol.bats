@@ -19,7 +19,7 @@ teardown() {
 	stop_program
 }
 
-# misbehave WAY CLASS COMMAND...: prints what Rogue says, and leaves the program's output in "output".
+# misbehave WAY CLASS COMMAND...: prints what Rogue says, and leaves the rest in "output".
 misbehave() {
 	start_program "${@:3}" "$AGENT" -cp "$DEBUG_PROGRAMS" "$2"
 	await_port
@@ -136,12 +136,14 @@ edition() {
 	start_program vmstub "$AGENT" -cp "$JAVA_CLASS_PATH" Threads 10
 	await_port
 	frames=$(small_java Pester "$port")
-	await_program | diff -u expected -
+	await_program >output
+	diff -u expected output
 	((frames > 0))
 }
 
 @test "an address without a host listens on loopback only" {
-	start_program vmstub -agentlib:jdwp=transport=dt_socket,server=y,address=0 -cp "$DEBUG_PROGRAMS" Values
+	start_program vmstub -agentlib:jdwp=transport=dt_socket,server=y,address=0 \
+		-cp "$DEBUG_PROGRAMS" Values
 	await_port
 	grep -q "^ *[0-9]*: 0100007F:$(printf %04X "$port") 00000000:0000 0A " /proc/net/tcp
 
