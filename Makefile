@@ -59,7 +59,8 @@ test: test-programs
 		$(or $(TESTS),$(shell ls -S */tests/*.bats) $(UNIT_TESTS:$(BUILD)/%=%))
 
 bench: all $(BENCH_NEEDS)
-	@for script in $(BENCHMARKS); do BUILD=$(abspath $(BUILD)) $$script || exit; echo; done
+	@status=0; for script in $(BENCHMARKS); do \
+		BUILD=$(abspath $(BUILD)) $$script || status=1; echo; done; exit $$status
 
 install: $(INSTALL_TOOLS) $(INSTALL_RUNTIME)
 install-tools: $(INSTALL_TOOLS)
