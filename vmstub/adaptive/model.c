@@ -1,10 +1,10 @@
 /* Weighs the cost of each level against the future time that it saves. */
 #include "vmstub/adaptive/model.h"
 
-/* vmstub/bench/dna measures these. */
+/* vmstub/bench/dna.sh measures these. */
 const struct compiler_dna measured_dna = {
 	.sample_time = 1,
-	.levels = { { 4, 0.005, 0.0003 }, { 8, 0.008, 0.001 }, { 10, 0.01, 0.002 } },
+	.levels = { { 7.6, 0.010, 0.00038 }, { 10.9, 0.017, 0.00040 }, { 11.9, 0.071, 0.00044 } },
 };
 
 static double speed(const struct compiler_dna *dna, int level)
