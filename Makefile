@@ -31,7 +31,7 @@ INSTALL_TOOLS :=	# phony goals
 INSTALL_RUNTIME :=
 PACKAGES_tools := build-essential pkg-config
 PACKAGES_runtime :=
-PACKAGES_test := bats jq gdb libcmocka-dev clang libclang-rt-dev
+PACKAGES_test := bats jq gdb git procps libcmocka-dev clang libclang-rt-dev
 PACKAGES_lint := clang clang-format clang-tidy shellcheck mandoc libcmocka-dev
 PACKAGES_bench := jq
 

@@ -8,7 +8,7 @@ UNRULY_CC = mkdir -p $(@D) && $(CC) $(BASE_FLAGS) -O2 -g -Wl,--build-id -o $@ $(
 
 TEST_NEEDS += $(UNRULY) $(UNRULY)-checked $(UNRULY_PLUGINS)
 BENCH_NEEDS += $(UNRULY) $(UNRULY_PLUGINS) $(BUILD)/testdata/coretool
-PACKAGES_test += chromium fonts-dejavu-core zsh libxml2-utils
+PACKAGES_test += chromium fonts-dejavu-core zsh libxml2-utils parallel
 LINT_FLAGS_replayc/tests/unruly := -DJITLOG_REPLAY
 
 $(UNRULY)-checked: VARIANT := -DJITLOG_CHECK
