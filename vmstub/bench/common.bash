@@ -35,9 +35,8 @@ spread() {
 	jq -rs "map($1) | sort | [.[length / 2, length / 4, length * 3 / 4 | floor]] | @tsv"
 }
 
-# excess FIRST SECOND: by how many percent the first is above the second.
-excess() {
-	pairs "$@" | spread '(.[0] / .[1] - 1) * 100' | awk '{ printf "%+.1f%% (%+.1f..%+.1f)", $1, $2, $3 }'
+as_percentages() {
+	awk '{ printf "%+.1f%% (%+.1f..%+.1f)", $1, $2, $3 }'
 }
 
 ratio() {

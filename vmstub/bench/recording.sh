@@ -31,8 +31,7 @@ recorded() {
 
 # above MEMBER BASE: by how much the recording side's figure exceeds the baseline's.
 above() {
-	spread "(.[0].$1 / .[1].$2 - 1) * 100" <pairs.json |
-		awk '{ printf "%+.1f%% (%+.1f..%+.1f)", $1, $2, $3 }'
+	spread "(.[0].$1 / .[1].$2 - 1) * 100" <pairs.json | as_percentages
 }
 
 share() {
