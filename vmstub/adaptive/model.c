@@ -3,7 +3,7 @@
 
 /* vmstub/bench/dna.sh measures these. */
 const struct compiler_dna measured_dna = {
-	.sample_time = 1,
+	.sample_time = 3, /* a tick costs about 0.03 */
 	.levels = { { 7.6, 0.010, 0.00038 }, { 10.9, 0.017, 0.00040 }, { 11.9, 0.071, 0.00044 } },
 };
 

@@ -193,8 +193,9 @@ struct outcome on_helper(struct thread *thread, struct link *link, const uint64_
 		return leave_runtime(thread, &exit, deoptimize(thread, &exit, &stop));
 	uint64_t result = (uintptr_t)run_helper(thread, link, registers);
 
-	if ((helper == HELPER_YIELD || adaptive_debugs) && find_stop(link, registers, &stop) &&
-	    leaves_after(thread, &stop, helper, registers))
+	find_stale_frame(thread, link);
+	if ((helper == HELPER_YIELD || thread->head.stale_frame == (uintptr_t)link->caller) &&
+	    find_stop(link, registers, &stop) && leaves_after(thread, &stop, helper, registers))
 		result = deoptimize(thread, &exit, &stop);
 	return leave_runtime(thread, &exit, result);
 }

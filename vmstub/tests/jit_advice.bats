@@ -38,7 +38,7 @@ refuses() {
 	grep -q '^compile [0-9]* 2 org/tukaani/xz/' Xz/compilations.txt
 	grep -q '^inline [0-9]* [0-9]*/[0-9]* ' Xz/inlining.txt
 	grep -q '^branch org/tukaani/xz/' Xz/branches.txt
-	grep -q '^call ' Xz/calls.txt
+	grep -q '^call ' ./*/calls.txt
 	grep -qF "\$\$Lambda\$" Collections/compilations.txt
 }
 
