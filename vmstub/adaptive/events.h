@@ -16,6 +16,9 @@ bool adaptive_resolved_slowly(struct code *code);
 /* code yielded at a back edge. Returns true if the loop should be left for better code. */
 bool adaptive_loop_is_outdated(struct code *code);
 
+/* Whether code is made so that a debugger can have its frames left. */
+extern bool adaptive_debugs;
+
 /* For --stress-transitions: says whether to leave the code at this yield point. */
 bool adaptive_forces_transition(struct thread *thread);
 

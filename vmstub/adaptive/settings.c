@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "vmstub/adaptive/events.h"
 #include "vmstub/adaptive/records.h"
 
 #define RULES_VARIABLE "VMSTUB_JIT_OPTIONS"
@@ -10,6 +11,8 @@ struct settings settings = { .top_level = TOP_LEVEL,
 			     .allowed_cpu_features = ~0U,
 			     .filter = { .most_blocks = UINT64_MAX,
 					 .most_nanoseconds = UINT64_MAX } };
+
+bool adaptive_debugs;
 
 static char problem[512];
 
@@ -278,6 +281,7 @@ bool complete_settings(void)
 		settings.advice = advice;
 	if (!settings.debug_mode && (settings.expects_debugger || settings.stress_seed))
 		settings.debug_mode = DEBUG_FULL_SPEED;
+	adaptive_debugs = settings.debug_mode != DEBUG_NONE;
 	if (!settings.has_chosen_sampling)
 		settings.samples = is_adaptive() && !settings.stress_seed;
 	if (settings.interprets_only && (settings.compile_all || settings.advice))
