@@ -44,11 +44,18 @@ refuses() {
 
 # bats test_tags=unsanitized
 @test "ten runs under advice make the compilations and inlining of the run that wrote it" {
-	for program in Xz Collections Threads Collections Xz Collections Threads Collections Collections \
-		Collections Collections Collections Collections Collections; do
-		follow "$program" "$program"
-		diff -r "$program" again
+	for ((run = 0; run < 10; run++)); do
+		follow Collections Collections
+		diff -r Collections again
 	done
+	follow Xz Xz
+	diff -r Xz again
+}
+
+# Its inlining can differ, as threads load classes in another order: see vmstub(1).
+@test "a program with threads makes the compilations of the run that wrote the advice" {
+	follow Threads Threads
+	diff <(cut -d' ' -f3- Threads/compilations.txt | sort) <(cut -d' ' -f3- again/compilations.txt | sort)
 }
 
 # bats test_tags=unsanitized
