@@ -41,3 +41,5 @@ $(CRASHERS) $(ODD_HOSTS) $(ODDITIES):
 	@echo "  CC    $@"
 	@mkdir -p $(@D) && $(FORM_CC) $(BASE_FLAGS) $(FLAGS) -O2 -g -pthread -Wl,--build-id $(FORM) \
 		-ffile-prefix-map=$(CURDIR)=. -o $@ $(filter %.c,$^)
+
+include testdata/trace/build.mk
