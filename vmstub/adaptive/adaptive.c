@@ -35,14 +35,14 @@ bool adaptive_run_instead_of_main(struct thread *thread)
 {
 	if (settings.compile_all)
 		return compile_all(thread);
-	follow_remaining_advice(thread);
+	follow_all_advice(thread);
 	return true;
 }
 
 void adaptive_finish(void)
 {
 	if (settings.advice)
-		follow_remaining_advice(NULL);
+		follow_advice_at_exit();
 	stop_compiler();
 	write_statistics();
 	pthread_mutex_lock(&adaptive_lock);

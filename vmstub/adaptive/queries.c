@@ -188,7 +188,7 @@ const struct method *query_advised_callee(uint32_t context)
 {
 	const struct advice_line *line = advised_inlining(current_task.advice, context);
 
-	return line ? method_named(line->callee) : NULL;
+	return line ? note_method(method_named(line->callee)) : NULL;
 }
 
 const struct class *query_advised_receiver(uint32_t context)

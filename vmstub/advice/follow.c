@@ -1,7 +1,8 @@
 /*
  * Makes the compilations that the advice lists, in its order. Each waits for its classes, and for
  * as many class loads and initialisations as had happened when it was first made, so that it sees
- * the hierarchy and the constants that it saw then.
+ * the hierarchy and the constants that it saw then. Among threads, what is loaded and when differs
+ * from run to run; so there a compilation that is due loads the classes that it lacks.
  */
 #include "vmstub/advice/follow.h"
 
@@ -13,7 +14,7 @@
 #include "vmstub/runtime/exceptions.h"
 #include "vmstub/runtime/resolve.h"
 
-/* Threads may load classes in another order than before; so long a line holds up the later ones. */
+/* For so many events, a line that lacks a class holds up the later ones. */
 enum {
 	PATIENCE = 64
 };
@@ -24,6 +25,7 @@ static pthread_mutex_t following_lock = PTHREAD_MUTEX_INITIALIZER;
 static const struct advice_line **pending;
 static size_t pending_count;
 static uint32_t events, events_seen;
+static bool has_threads;
 
 bool start_following(void)
 {
@@ -76,6 +78,51 @@ static void prepare(struct thread *thread, const struct advice_line *compilation
 		prepare_method(thread, method_named(line->callee), may_load);
 }
 
+/* A class that the runtime generates is named after its host, and is made by resolving that. */
+static void load_named(struct thread *thread, const char *name)
+{
+	const char *suffix = strstr(name, "$$");
+
+	if (!class_named(name) && !load_class_or_null(thread, application_loader, name) && suffix) {
+		take_exception(thread);
+		struct class *host = load_class_or_null(thread, application_loader,
+							symbol_of_bytes(name, suffix - name));
+
+		if (host)
+			resolve_ahead(thread, host, site_of_generated(host, name), true);
+	}
+	take_exception(thread);
+}
+
+static void resolve_call(struct thread *thread, const struct advice_line *compilation,
+			 const struct advice_line *inlining)
+{
+	uint32_t wanted, bci = 0;
+	const char *name = caller_of_inlining(compilation, inlining, &wanted);
+	const struct method *caller = name ? method_named(name) : NULL;
+
+	if (!caller || wanted >= caller->bytecode_size)
+		return;
+	while (bci < wanted)
+		bci += instruction_length(caller->bytecode, bci);
+	if (bci == wanted)
+		resolve_ahead(thread, caller->holder, constant_used_at(caller->bytecode + bci),
+			      true);
+}
+
+/* Loads no more than the compilation's inlining needs, as each load moves the clock on. */
+static void catch_up(struct thread *thread, const struct advice_line *compilation)
+{
+	load_named(thread, class_part(compilation->method));
+	for (const struct advice_line *line = compilation; (line = next_inlining(line));) {
+		load_named(thread, class_part(line->callee));
+		if (line->class)
+			load_named(thread, line->class);
+	}
+	for (const struct advice_line *line = compilation; (line = next_inlining(line));)
+		resolve_call(thread, compilation, line);
+}
+
 static void compile(const struct advice_line *line)
 {
 	struct method *method = method_named(line->method);
@@ -102,6 +149,8 @@ static void follow_until(struct thread *thread, int64_t now, bool may_load)
 		const struct advice_line *line = pending[i];
 		bool is_timed = line->after != NOT_GIVEN;
 
+		if (thread && is_timed && __atomic_load_n(&has_threads, __ATOMIC_RELAXED))
+			catch_up(thread, line);
 		if (!is_timed || may_load)
 			prepare(thread, line, true);
 		if (is_loaded(line) || (now == INT64_MAX && method_named(line->method))) {
@@ -118,8 +167,21 @@ static void follow_until(struct thread *thread, int64_t now, bool may_load)
 	pending_count -= i - kept;
 }
 
+/* Each class event brings every running thread here. */
+static void notice_thread(const struct thread *thread)
+{
+	static const struct thread *first;
+	const struct thread *seen = NULL;
+
+	if (!__atomic_compare_exchange_n(&first, &seen, thread, false, __ATOMIC_RELAXED,
+					 __ATOMIC_RELAXED) &&
+	    seen != thread)
+		__atomic_store_n(&has_threads, true, __ATOMIC_RELAXED);
+}
+
 void follow_due_advice(struct thread *thread)
 {
+	notice_thread(thread);
 	if (settings.stops_after_advice || pthread_mutex_trylock(&following_lock) != 0)
 		return;
 	while (events_seen != class_events())
@@ -141,26 +203,21 @@ void advice_is_overdue(struct thread *thread, const struct method *method)
 	pthread_mutex_unlock(&following_lock);
 }
 
-/* A class that the runtime generates is named after its host, and is made by resolving that. */
-static void load_named(struct thread *thread, const char *name)
+void follow_advice_at_exit(void)
 {
-	const char *suffix = strstr(name, "$$");
+	bool may_catch_up = __atomic_load_n(&has_threads, __ATOMIC_RELAXED) && this_thread &&
+			    !failed(this_thread);
 
-	if (!class_named(name) && !load_class_or_null(thread, application_loader, name) && suffix) {
-		take_exception(thread);
-		struct class *host = load_class_or_null(thread, application_loader,
-							symbol_of_bytes(name, suffix - name));
-
-		for (uint16_t i = 1; host && i < host->constant_count; i++)
-			resolve_ahead(thread, host, i, true);
-	}
-	take_exception(thread);
+	pthread_mutex_lock(&following_lock);
+	follow_until(may_catch_up ? this_thread : NULL, INT64_MAX, false);
+	pending_count = 0;
+	pthread_mutex_unlock(&following_lock);
 }
 
-void follow_remaining_advice(struct thread *thread)
+void follow_all_advice(struct thread *thread)
 {
 	pthread_mutex_lock(&following_lock);
-	for (size_t i = 0; thread && i < followed.count; i++) {
+	for (size_t i = 0; i < followed.count; i++) {
 		const struct advice_line *line = &followed.lines[i];
 
 		if (line->kind <= ADVICE_INLINE)
@@ -168,8 +225,8 @@ void follow_remaining_advice(struct thread *thread)
 		if (line->class)
 			load_named(thread, line->class);
 	}
-	follow_until(thread, INT64_MAX, thread != NULL);
-	for (size_t i = 0; thread && i < pending_count; i++)
+	follow_until(thread, INT64_MAX, true);
+	for (size_t i = 0; i < pending_count; i++)
 		fprintf(stderr,
 			"vmstub: advice: compilation %lld is left out: %s is not on the class "
 			"path\n",

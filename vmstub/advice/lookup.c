@@ -1,5 +1,6 @@
 /* Answers the compiler's questions about profiles and inlining from the advice. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "vmstub/advice/follow.h"
 #include "vmstub/classfile/arena.h"
@@ -57,6 +58,22 @@ const struct advice_line *advised_inlining(const struct advice_line *compilation
 	while (line && context_of_path(line->path) != context)
 		line = next_inlining(line);
 	return line;
+}
+
+const char *caller_of_inlining(const struct advice_line *compilation,
+			       const struct advice_line *inlining, uint32_t *bci)
+{
+	const char *slash = strrchr(inlining->path, '/');
+
+	*bci = strtoul(slash ? slash + 1 : inlining->path, NULL, 10);
+	if (!slash)
+		return compilation->method;
+	const char *path = symbol_of_bytes(inlining->path, slash - inlining->path);
+	const struct advice_line *line = next_inlining(compilation);
+
+	while (line && line->path != path)
+		line = next_inlining(line);
+	return line ? line->callee : NULL;
 }
 
 #define for_each_line_about(method)                                                                \

@@ -41,13 +41,33 @@ void forget_class(struct class *class)
 	pthread_mutex_unlock(&classes_lock);
 }
 
+uint16_t site_of_generated(const struct class *host, const char *name)
+{
+	const char *digits = strrchr(name, '$');
+	unsigned long index = digits ? strtoul(digits + 1, NULL, 10) : 0;
+
+	return index < host->constant_count ? index : 0;
+}
+
+/* Threads that link one call site at once each generate a class, and the site keeps one. */
+static struct class *linked_twin(struct class *class)
+{
+	const struct constant *site =
+		&class->host->constants[site_of_generated(class->host, class->name)];
+	bool is_call = site->tag == CONSTANT_INVOKE_DYNAMIC || site->tag == CONSTANT_METHOD;
+	const struct method *linked =
+		is_call ? __atomic_load_n(&site->resolved, __ATOMIC_ACQUIRE) : NULL;
+
+	return linked && linked->holder->name == class->name ? linked->holder : class;
+}
+
 struct class *class_named(const char *name)
 {
 	pthread_mutex_lock(&classes_lock);
 	struct class *class = table_get(&classes, name);
 
 	pthread_mutex_unlock(&classes_lock);
-	return class;
+	return class && class->host ? linked_twin(class) : class;
 }
 
 struct method *method_named(const char *name)

@@ -67,20 +67,43 @@ static struct node *make_direct(struct node *call, const struct method *target,
 	return call;
 }
 
-static struct node *by_hierarchy(struct compilation *c, struct node *call)
+/* The method that call would run. The assumption keeps the look-up behind the receiver's cast. */
+static struct node *insert_callee_of(struct cursor *at, const struct node *call)
 {
-	const struct method *target = read_only_target(c, call->method);
+	struct node *receiver = call->inputs[0], *class = insert_class_of(at, receiver);
 
+	return insert_dispatch(at, call, INSERT(at, IR_ASSUME, TYPE_LONG, class, receiver));
+}
+
+/* A patched guard costs a nop. A method test fails by the receiver alone, whatever is loaded. */
+static struct node *insert_hierarchy_guard(struct compilation *c, struct node *call,
+					   const struct method *target)
+{
+	struct cursor at = cursor_before(c, call);
+
+	if (!c->options[OPTION_PATCHED_GUARDS]) {
+		struct node *callee = insert_callee_of(&at, call);
+
+		return insert_check(&at, call->inputs[0], callee, IF_EQUAL,
+				    address_constant(c, target), state_before(c, call));
+	}
+	struct node *check = INSERT(&at, IR_CHECK_HIERARCHY, TYPE_REF, call->inputs[0]);
+
+	check->method = call->method;
+	check->state = state_before(c, call);
+	return check;
+}
+
+static struct node *by_hierarchy(struct compilation *c, struct node *call,
+				 const struct method *target)
+{
 	if (!target || !gate_is_open(c, call))
 		return NULL;
 	decide(c, call, "devirtualised to %s: only one implementation was loaded",
 	       method_name(c, target));
-	struct cursor at = cursor_before(c, call);
-	struct node *check = INSERT(&at, IR_CHECK_HIERARCHY, TYPE_REF, call->inputs[0]);
+	struct node *check = insert_hierarchy_guard(c, call, target);
 
-	check->method = call->method;
 	check->target = target;
-	check->state = state_before(c, call);
 	check->trap = TRAP_HIERARCHY;
 	return make_direct(call, target, check);
 }
@@ -104,14 +127,17 @@ static struct node *copy_call(struct cursor *at, const struct node *call, struct
 	return copy;
 }
 
-/* Splits call in two: one for receivers of class, which it returns, and one for the others. */
-static struct node *split_call(struct compilation *c, struct node *call, const struct class *class)
+/*
+ * Splits call in two: one for when actual is wanted, which it returns with a receiver of its own,
+ * and one for the other times.
+ */
+static struct node *split_call(struct compilation *c, struct node *call, struct node *actual,
+			       const void *wanted)
 {
 	struct block *merge = split_after(c, call);
 	struct cursor test = cursor_before(c, call), usual = test, other = test;
-	struct node *actual = insert_class_of(&test, call->inputs[0]);
 
-	INSERT(&test, IR_BRANCH, TYPE_VOID, actual, address_constant(c, class))->condition =
+	INSERT(&test, IR_BRANCH, TYPE_VOID, actual, address_constant(c, wanted))->condition =
 		IF_EQUAL;
 	remove_node(call);
 	usual.before = other.before = NULL;
@@ -124,7 +150,7 @@ static struct node *split_call(struct compilation *c, struct node *call, const s
 	struct node *direct = copy_call(&usual, call, merge);
 	struct node *virtual = copy_call(&other, call, merge);
 
-	direct->inputs[0] = with_class(receiver, class);
+	direct->inputs[0] = receiver;
 	if (call->type != TYPE_VOID) {
 		struct cursor at = cursor_before(c, merge->first);
 
@@ -142,6 +168,8 @@ static struct node *by_guard(struct compilation *c, struct node *call, const str
 		return NULL;
 	bool has_others = !is_usual || call->scope->traps & TRAP_RECEIVER ||
 			  read_has_other_receivers(c, call->scope->method, call->bci);
+	struct cursor at = cursor_before(c, call);
+	struct node *receiver = call->inputs[0], *actual = insert_class_of(&at, receiver);
 
 	if (is_usual)
 		advise_of(c, receiver, call, class, has_others);
@@ -149,18 +177,41 @@ static struct node *by_guard(struct compilation *c, struct node *call, const str
 		decide(c, call, "%s tried first: %s %s", method_name(c, target),
 		       is_usual ? "most receivers in the profile are of" : "the advice names",
 		       class_name(c, class));
-		call = split_call(c, call, class);
-		return make_direct(call, target, call->inputs[0]);
+		call = split_call(c, call, actual, class);
+		return make_direct(call, target, with_class(call->inputs[0], class));
 	}
 	decide(c, call, "devirtualised to %s: all receivers in the profile are of %s",
 	       method_name(c, target), class_name(c, class));
-	struct cursor at = cursor_before(c, call);
-	struct node *receiver = call->inputs[0], *actual = insert_class_of(&at, receiver);
 	struct node *check = insert_check(&at, receiver, actual, IF_EQUAL,
 					  address_constant(c, class), state_before(c, call));
 
 	check->trap = TRAP_RECEIVER;
 	return make_direct(call, target, with_class(check, class));
+}
+
+/* Edited advice can name any method, and one that takes other arguments cannot be parsed here. */
+static bool may_implement(struct compilation *c, const struct method *target,
+			  const struct method *method)
+{
+	return FIXED(c, target->name) == FIXED(c, method->name) &&
+	       FIXED(c, target->descriptor) == FIXED(c, method->descriptor) &&
+	       !(FIXED(c, target->access) & (ACC_ABSTRACT | ACC_STATIC));
+}
+
+/* Other implementations are loaded, so their receivers keep a call rather than end the code. */
+static struct node *by_method_test(struct compilation *c, struct node *call,
+				   const struct method *target)
+{
+	if (!may_implement(c, target, call->method) || !gate_is_open(c, call))
+		return NULL;
+	decide(c, call,
+	       "%s tried first: the advice names it, and the hierarchy does not vouch for it",
+	       method_name(c, target));
+	struct cursor at = cursor_before(c, call);
+
+	call = split_call(c, call, insert_callee_of(&at, call), target);
+	call->inputs[0]->target = target;
+	return make_direct(call, target, call->inputs[0]);
 }
 
 static struct node *by_known_class(struct compilation *c, struct node *call)
@@ -186,14 +237,17 @@ struct node *devirtualize(struct compilation *c, struct node *call)
 		return call;
 	if (!call->block->frequency)
 		return NULL;
-	return by_hierarchy(c, call) ? call : by_guard(c, call, usual_receiver(c, call), true);
+	return by_hierarchy(c, call, read_only_target(c, call->method))
+		       ?: by_guard(c, call, usual_receiver(c, call), true);
 }
 
 struct node *devirtualize_as_advised(struct compilation *c, struct node *call,
-				     const struct class *class)
+				     const struct method *callee, const struct class *class)
 {
 	if (!class)
-		return by_hierarchy(c, call);
+		return read_only_target(c, call->method) == callee
+			       ? by_hierarchy(c, call, callee)
+			       : by_method_test(c, call, callee);
 	return by_known_class(c, call) ? call
 				       : by_guard(c, call, class, class == usual_receiver(c, call));
 }

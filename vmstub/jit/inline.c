@@ -154,9 +154,10 @@ static void visit_call(struct inliner *in, struct node *call)
 	if (call->number != DISPATCH_DIRECT) {
 		if (!c->options[OPTION_DEVIRTUALIZE])
 			return;
-		call = advised ? devirtualize_as_advised(c, call, read_advised_receiver(c, context))
+		call = advised ? devirtualize_as_advised(c, call, advised,
+							 read_advised_receiver(c, context))
 			       : devirtualize(c, call);
-		if (call && call->inputs[0]->op != IR_CHECK_HIERARCHY)
+		if (call && !call->inputs[0]->target)
 			receiver = exact_class(c, call->inputs[0]);
 	}
 	if (call)

@@ -1,16 +1,10 @@
 /* Brings the graph to the machine's level: checks yield no value, and calls find their targets. */
 #include "vmstub/jit/passes.h"
 
-static struct node *find_target(struct cursor *at, struct node *call)
+struct node *insert_dispatch(struct cursor *at, const struct node *call, struct node *class)
 {
-	struct compilation *c = at->c;
-
-	if (call->number == DISPATCH_DIRECT)
-		return address_constant(c, call->method);
-	struct node *class = insert_class_of(at, bare(call->inputs[0]));
-
 	if (call->number == DISPATCH_VIRTUAL) {
-		size_t offset = FIXED(c, call->method->vtable_index) * sizeof(struct method *);
+		size_t offset = FIXED(at->c, call->method->vtable_index) * sizeof(struct method *);
 
 		return insert_load(at, 'J', class, offsetof(struct class, vtable) + offset,
 				   NODE_IMMUTABLE);
@@ -20,6 +14,13 @@ static struct node *find_target(struct cursor *at, struct node *call)
 	target->method = call->method;
 	target->state = call->state;
 	return target;
+}
+
+static struct node *find_target(struct cursor *at, struct node *call)
+{
+	if (call->number == DISPATCH_DIRECT)
+		return address_constant(at->c, call->method);
+	return insert_dispatch(at, call, insert_class_of(at, bare(call->inputs[0])));
 }
 
 /* Only code of the top level is called directly, as the rest is likely to be replaced. */

@@ -10,6 +10,7 @@
 #define OPTIONS(X)                                                                                 \
 	X(INLINE, "inline", 1)                                                                     \
 	X(DEVIRTUALIZE, "devirtualize", 1)                                                         \
+	X(PATCHED_GUARDS, "patched-guards", 1)                                                     \
 	X(INTRINSICS, "intrinsics", 1)                                                             \
 	X(SPECIALIZE, "value-profiles", 1)                                                         \
 	X(SPECULATE, "cold-paths", 1)                                                              \

@@ -54,9 +54,12 @@ struct node *simplify_arithmetic(struct compilation *c, struct node *node);
 
 /* devirtualize.c: returns a direct call that does the work of call, or NULL. */
 struct node *devirtualize(struct compilation *c, struct node *call);
-/* The same for receivers of class, or if that is NULL by the hierarchy. */
+/* The same for receivers of class, or if that is NULL for all that run callee. */
 struct node *devirtualize_as_advised(struct compilation *c, struct node *call,
-				     const struct class *class);
+				     const struct method *callee, const struct class *class);
+
+/* lower.c: returns the method that a call which is not direct runs for a receiver of class. */
+struct node *insert_dispatch(struct cursor *at, const struct node *call, struct node *class);
 
 /* intrinsics.c: replaces a direct call by the instructions that it stands for. */
 bool expand_intrinsic(struct compilation *c, struct node *call);

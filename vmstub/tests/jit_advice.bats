@@ -44,18 +44,51 @@ refuses() {
 
 # bats test_tags=unsanitized
 @test "ten runs under advice make the compilations and inlining of the run that wrote it" {
-	for ((run = 0; run < 10; run++)); do
-		follow Collections Collections
-		diff -r Collections again
+	for program in Xz Collections Threads Collections Xz Collections Threads Collections Collections \
+		Collections Collections Collections Collections Collections; do
+		follow "$program" "$program"
+		diff -r "$program" again
 	done
-	follow Xz Xz
-	diff -r Xz again
 }
 
-# Its inlining can differ, as threads load classes in another order: see vmstub(1).
-@test "a program with threads makes the compilations of the run that wrote the advice" {
-	follow Threads Threads
-	diff <(cut -d' ' -f3- Threads/compilations.txt | sort) <(cut -d' ' -f3- again/compilations.txt | sort)
+# advise_guards CALLEE: advises inlining it, with no class, at a virtual and an interface call, for
+# a moment when two implementations are loaded.
+advise_guards() {
+	local moment
+
+	vmstub --compile-threshold 50 --advice-out edited -cp "$PROGRAMS" Guards early >expected
+	moment=$(awk '$4 ~ /^Guards.byClass/ { print $NF; exit }' edited/compilations.txt)
+	printf "compile %s after $moment\n" "1 2 Guards.byClass(LGuards\$Box;)I" \
+		"2 2 Guards.byInterface(LGuards\$Sized;)I" >edited/compilations.txt
+	printf "inline %s 1 $1\n" 1 2 >edited/inlining.txt
+}
+
+# bats test_tags=unsanitized
+@test "advice inlines a method that is overridden by then, behind a test of the method" {
+	local callee="Guards\$Box.size()I"
+
+	advise_guards "$callee"
+	exit_core tested --advice edited --advice-out again --jit-option verify=on -cp "$PROGRAMS" Guards early
+	diff <(grep ^inline again/inlining.txt) edited/inlining.txt
+	vmstub --advice edited --controller-log log -cp "$PROGRAMS" Guards early | diff - expected
+	[ "$(grep -c 'compiled at level 2' log) $(grep -c 'lost its code' log)" = "2 0" ]
+	[ "$(verdicts tested)" = match ]
+	for id in 1 2; do
+		replayc replay tested "id:$id" | grep -F "$callee tried first: the advice names it"
+	done
+}
+
+@test "advice to inline a method that the call cannot run is not followed" {
+	advise_guards "Guards.total(LGuards\$Box;I)I"
+	vmstub --advice edited --advice-out again -cp "$PROGRAMS" Guards early | diff - expected
+	[ "$(grep -c ^compile again/compilations.txt) $(grep -c ^inline again/inlining.txt)" = "2 0" ]
+}
+
+@test "among threads, a compilation that is due loads the classes that this run has not" {
+	cp -r Threads edited
+	echo 'compile 9999 2 java/util/BitSet.wordIndex(I)I after 0' | cat Threads/compilations.txt - >edited/compilations.txt
+	follow edited Threads
+	grep -F java/util/BitSet.wordIndex again/compilations.txt
 }
 
 # bats test_tags=unsanitized
