@@ -131,6 +131,7 @@ enum node_flag {
 	NODE_HARMLESS = 128, /* a call that writes nothing */
 	NODE_PINNED =
 		256, /* a check that always fails, and goes on as if the bytecode had not thrown */
+	NODE_GUESSES = 512, /* a hoisted check that stood for a guess, not for an exception */
 };
 
 /* One method in the tree of inlined calls. */
@@ -180,7 +181,7 @@ struct node {
 		const struct field *field;
 		const struct switch_case *cases; /* sorted; number says how many */
 	};
-	const struct method *target;
+	const struct method *target; /* of a guard that vouches for a method, not for a class */
 	uint32_t id;
 	uint32_t bci;
 	uint32_t input_count;

@@ -35,6 +35,8 @@ static void hoist(struct compilation *c, struct node *entry, struct node *node)
 	if (!node->state)
 		return;
 	node->state = entry->state;
+	if (node->trap != TRAP_NONE && node->trap != TRAP_HOISTED)
+		node->flags |= NODE_GUESSES;
 	if (node->op == IR_CHECK)
 		node->trap = TRAP_HOISTED;
 	decide(c, node, "v%u moved before its loop: no such check has failed in this method",

@@ -32,7 +32,7 @@ void use_summaries(struct compilation *c)
 
 static bool is_speculation(const struct node *node)
 {
-	return node->op == IR_CHECK_HIERARCHY || node->flags & NODE_PINNED ||
+	return node->op == IR_CHECK_HIERARCHY || node->flags & (NODE_PINNED | NODE_GUESSES) ||
 	       (node->op == IR_CHECK && node->trap != TRAP_NONE && node->trap != TRAP_HOISTED);
 }
 

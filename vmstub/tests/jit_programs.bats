@@ -48,8 +48,8 @@ xz_code() {
 @test "turning off any one optimisation changes the code of some library methods" {
 	usual=$(xz_code)
 	[ "$(xz_code --jit-option 'Absent.*:fold=off')" = "$usual" ]
-	for option in inline devirtualize cold-paths fold value-numbering null-checks conditions licm \
-		range-checks dead-code block-layout direct-calls summaries; do
+	for option in inline devirtualize patched-guards cold-paths fold value-numbering null-checks \
+		conditions licm range-checks dead-code block-layout direct-calls summaries; do
 		[ "$(xz_code --jit-option "org/*:$option=off")" != "$usual" ] ||
 			{ echo "$option changes nothing"; false; }
 	done
@@ -64,6 +64,21 @@ xz_code() {
 		--controller-log log -cp "$PROGRAMS" Inputs >actual
 	grep 'Inputs.runningFrame.* lost its code.*a new class overrides' log
 	java -cp "$PROGRAMS" Inputs | diff - actual
+}
+
+@test "without patched guards, code stays until a receiver runs another method" {
+	cd "$BATS_TEST_TMPDIR"
+	vmstub --compile-threshold 50 --jit-option patched-guards=off --jit-option verify=on \
+		--jit-option 'Guards.use:compile=off' --controller-log log -cp "$PROGRAMS" Guards >actual
+	java -cp "$PROGRAMS" Guards | diff - actual
+	[ "$(grep -c 'Guards.by.* lost its code.*an assumption failed' log)" = 2 ]
+	[ "$(grep -c 'a new class overrides' log)" = 0 ]
+}
+
+@test "a guard that is moved out of a loop still keeps its method from being summarised" {
+	cd "$BATS_TEST_TMPDIR"
+	vmstub --compile-threshold 50 --jit-option 'Guards.use*:inline=off' -cp "$PROGRAMS" Guards early >actual
+	java -cp "$PROGRAMS" Guards early | diff - actual
 }
 
 @test "a method that is not compiled stays interpreted, for a named reason" {
