@@ -12,6 +12,7 @@ pthread_mutex_t adaptive_lock = PTHREAD_MUTEX_INITIALIZER;
 bool adaptive_start(struct thread_head **threads)
 {
 	settings.environment.threads = threads;
+	settings.environment.classes = &class_lists;
 	if (!complete_settings() || (settings.advice && !start_following()) || !open_statistics() ||
 	    !open_controller_log() ||
 	    (settings.advice_out && !prepare_advice_folder(settings.advice_out)))

@@ -10,23 +10,10 @@
 #include "vmstub/compiled/code.h"
 #include "vmstub/interp/interp.h"
 
-/* What a frame pointer points to. If return_address is in compiled code, caller is its frame. */
-struct link {
-	struct link *caller;
-	const uint8_t *return_address;
-};
-
 /* The stub returns value through link, which drops the frames below it. */
 struct outcome {
 	uint64_t value;
 	struct link *link;
-};
-
-/* In the thread's chain while the runtime works for compiled code. */
-struct compiled_exit {
-	struct frame frame;
-	struct link *link;         /* leads to the innermost compiled frame */
-	const uint64_t *registers; /* that frame's, or NULL */
 };
 
 /* An interpreter frame whose loop went on in compiled code. */

@@ -52,6 +52,7 @@ struct jit_environment {
 	size_t rule_count;
 	const struct class *primitive_arrays[PRIMITIVE_TYPES]; /* by newarray's operand */
 	struct thread_head **threads;                          /* for backtraces from a dump */
+	struct class_list **classes;                           /* for replayc print */
 };
 
 struct jit_request {

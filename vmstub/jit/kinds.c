@@ -103,6 +103,10 @@ static const uint64_t layout[] = {
 	MEMBER(thread_head, free_lists), MEMBER(thread_head, stale_frame),
 	MEMBER(jit_environment, rules), MEMBER(jit_environment, rule_count),
 	MEMBER(jit_environment, primitive_arrays), MEMBER(jit_environment, threads),
+	MEMBER(jit_environment, classes), MEMBER(class_list, next), MEMBER(class_list, first),
+	MEMBER(defined_class, next), MEMBER(defined_class, class), MEMBER(class, initializer),
+	MEMBER(thread_head, awaited_class), MEMBER(thread_head, awaited_monitor),
+	MEMBER(compiled_exit, link), MEMBER(field, descriptor), sizeof(struct object),
 	sizeof(struct jit_rule), MEMBER(jit_rule, pattern), MEMBER(jit_rule, option),
 	MEMBER(jit_rule, value),
 };

@@ -11,12 +11,6 @@ struct loader_use {
 	struct loader *loader;
 };
 
-struct defined_class {
-	struct defined_class *next;
-	struct class *class;
-	size_t statics_size;
-};
-
 /* Lives in the collected heap: see unload.c. */
 struct loader {
 	struct arena arena;
@@ -33,6 +27,7 @@ struct loader {
 };
 
 extern struct loader *boot_loader, *application_loader;
+extern struct class_list *class_lists;
 
 /* Makes the loaders, and loads the classes that the runtime itself depends on. */
 bool classes_start(struct thread *thread);

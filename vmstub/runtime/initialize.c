@@ -19,12 +19,14 @@ static enum class_state claim(struct thread *thread, struct class *class)
 {
 	pthread_mutex_lock(&state_lock);
 	while (class->state == CLASS_INITIALIZING && class->initializer != thread) {
+		thread->head.awaited_class = class;
 		thread_pause(thread);
 		pthread_cond_wait(&state_changed, &state_lock);
 		pthread_mutex_unlock(&state_lock);
 		thread_continue(thread);
 		pthread_mutex_lock(&state_lock);
 	}
+	thread->head.awaited_class = NULL;
 	enum class_state state = class->state;
 
 	if (state == CLASS_LINKED) {

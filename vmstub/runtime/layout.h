@@ -249,6 +249,18 @@ struct class
 	struct method *vtable[];
 };
 
+struct defined_class {
+	struct defined_class *next;
+	struct class *class;
+	size_t statics_size;
+};
+
+/* Leads replayc to one loader's classes. The collector does not scan it, so the loader can die. */
+struct class_list {
+	struct class_list *next; /* changes */
+	struct defined_class *const *first;
+};
+
 enum frame_kind {
 	FRAME_INTERPRETED,
 	FRAME_NATIVE,
@@ -268,6 +280,36 @@ struct frame {
 	bool lacks_dead_locals; /* compiled code handed it back without them */
 };
 
+/* What a frame pointer points to. If return_address is in compiled code, caller is its frame. */
+struct link {
+	struct link *caller;
+	const uint8_t *return_address;
+};
+
+/* In the thread's chain while the runtime works for compiled code. */
+struct compiled_exit {
+	struct frame frame;
+	struct link *link;         /* leads to the innermost compiled frame */
+	const uint64_t *registers; /* that frame's, or NULL */
+};
+
+/* The values of Thread.threadStatus. */
+enum thread_status {
+	THREAD_NEW = 0x000,
+	THREAD_TERMINATED = 0x002,
+	THREAD_RUNNABLE = 0x005,
+	THREAD_SLEEPING = 0x0e1,
+	THREAD_WAITING = 0x191,
+	THREAD_TIMED_WAITING = 0x1a1,
+	THREAD_PARKED = 0x291,
+	THREAD_TIMED_PARKED = 0x2a1,
+	THREAD_BLOCKED = 0x401,
+};
+
+enum {
+	MAX_LOCK_ID = 0x7fff /* and the mask for the owner in a lock word */
+};
+
 /* The part of a thread that compiled code reaches through r15. The collector scans it. */
 struct thread_head {
 	/* Yield points call the runtime when the stack pointer is below this; UINTPTR_MAX asks all.
@@ -285,6 +327,10 @@ struct thread_head {
 	/* Chained through their first word, and zero otherwise. */
 	void *free_lists[SIZE_CLASSES];
 	bool interprets_only; /* changes: a debugger follows it instruction by instruction */
+
+	/* These change, and tell replayc print what the thread waits for. */
+	struct class *awaited_class;    /* another thread initialises it */
+	struct object *awaited_monitor; /* it is blocked on its lock, or in its wait() */
 
 	/* These belong to compiled/stale.c. */
 	uintptr_t stale_frame; /* the frame pointer of the innermost one, or 0 */

@@ -31,6 +31,7 @@ struct pending_load {
 };
 
 struct loader *boot_loader, *application_loader;
+struct class_list *class_lists;
 
 static pthread_mutex_t loaders_lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -39,7 +40,10 @@ static struct class *primitive_classes['Z' + 1];
 static struct loader *new_loader(bool is_collectable)
 {
 	struct loader *loader = heap_allocate_scanned(sizeof(*loader));
+	struct class_list *list = must_have(malloc(sizeof(*list)));
 
+	*list = (struct class_list){ class_lists, &loader->defined };
+	__atomic_store_n(&class_lists, list, __ATOMIC_RELEASE);
 	if (is_collectable)
 		watch_loader(loader);
 	return loader;
@@ -79,9 +83,20 @@ void loader_visit_memory(const struct loader *loader, memory_visitor *visit, voi
 	}
 }
 
+static void unlist_classes(const struct loader *loader)
+{
+	struct class_list **link = &class_lists, *list;
+
+	while ((list = *link)->first != &loader->defined)
+		link = &list->next;
+	*link = list->next;
+	free(list);
+}
+
 void loader_release(struct loader *loader)
 {
 	pthread_mutex_lock(&loaders_lock);
+	unlist_classes(loader);
 	loader->defined = NULL;
 	table_release(&loader->classes);
 	arena_release(&loader->arena);

@@ -16,7 +16,7 @@
 #include "vmstub/runtime/exceptions.h"
 #include "vmstub/runtime/java.h"
 
-#define OWNER_MASK 0x7fffU
+#define OWNER_MASK ((uint32_t)MAX_LOCK_ID)
 #define CONTENDED 0x8000U
 #define ONE_REENTRY 0x10000U
 #define REENTRY_MASK 0xffff0000U
@@ -94,6 +94,7 @@ static void acquire(struct thread *thread, struct object *object, uint32_t held)
 			return;
 		__builtin_ia32_pause();
 	}
+	thread->head.awaited_monitor = object;
 	thread_set_status(thread, THREAD_BLOCKED);
 	/* Others may be asleep too, so a thread that has come this far keeps the flag set. */
 	while (!change_lock(object, 0, held | CONTENDED)) {
@@ -103,6 +104,7 @@ static void acquire(struct thread *thread, struct object *object, uint32_t held)
 			futex_wait(thread, &object->lock, word | CONTENDED, NO_DEADLINE);
 	}
 	thread_set_status(thread, THREAD_RUNNABLE);
+	thread->head.awaited_monitor = NULL;
 }
 
 /* Frees the lock, however often it was entered. Returns what acquire needs to restore it. */
@@ -210,8 +212,10 @@ void monitor_wait(struct thread *thread, struct object *object, int64_t deadline
 	relink(object, NULL, &self);
 	uint32_t held = release(object);
 
+	thread->head.awaited_monitor = object;
 	block_until(thread, &waiter.is_notified, deadline,
 		    deadline == NO_DEADLINE ? THREAD_WAITING : THREAD_TIMED_WAITING);
+	thread->head.awaited_monitor = NULL;
 	relink(object, &waiter, &waiter.next);
 	acquire(thread, object, held);
 	/* A waiter that was notified too returns normally, so that the notification is not lost. */

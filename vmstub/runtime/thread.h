@@ -30,23 +30,6 @@ struct thread {
 	struct debuggee *debuggee;
 };
 
-/* The values of Thread.threadStatus. */
-enum thread_status {
-	THREAD_NEW = 0x000,
-	THREAD_TERMINATED = 0x002,
-	THREAD_RUNNABLE = 0x005,
-	THREAD_SLEEPING = 0x0e1,
-	THREAD_WAITING = 0x191,
-	THREAD_TIMED_WAITING = 0x1a1,
-	THREAD_PARKED = 0x291,
-	THREAD_TIMED_PARKED = 0x2a1,
-	THREAD_BLOCKED = 0x401,
-};
-
-enum {
-	MAX_LOCK_ID = 0x7fff
-};
-
 #define NO_DEADLINE INT64_MAX
 
 extern struct thread_head *live_threads;
