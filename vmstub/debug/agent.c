@@ -7,6 +7,7 @@
 #include "vmstub/debug/events.h"
 #include "vmstub/debug/hooks.h"
 #include "vmstub/debug/options.h"
+#include "vmstub/debug/read_only.h"
 #include "vmstub/debug/threads.h"
 #include "vmstub/debug/transport.h"
 #include "vmstub/runtime/classes.h"
@@ -45,6 +46,8 @@ void send_reply(struct command *command)
 
 static void dispatch(struct command *command, uint8_t set, uint8_t number)
 {
+	if (refuse_if_change(command, set, number))
+		return;
 	for (size_t i = 0; i < sizeof(tables) / sizeof(*tables); i++) {
 		for (const struct command_row *row = tables[i]; row->answer; row++) {
 			if (row->set == set && row->number == number) {

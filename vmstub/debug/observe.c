@@ -60,7 +60,10 @@ static void report_return(struct debuggee *debuggee, const struct frame *frame, 
 		report_events(debuggee->thread, events, 2);
 }
 
-/* The instruction has not run yet. If it is going to throw, it is no access. */
+/*
+ * The instruction has not run yet. If it is going to throw, it is no access. Resolving and
+ * initialising are its own first steps, so the program sees nothing that it would not have.
+ */
 static void report_access(struct thread *thread, const struct frame *frame, const uint8_t *pc)
 {
 	bool is_put = *pc == OP_PUTSTATIC || *pc == OP_PUTFIELD, is_static = *pc <= OP_PUTSTATIC;
@@ -116,21 +119,35 @@ void debug_native_returns(struct thread *thread, union slot result)
 		report_return(thread->debuggee, thread->head.top, result);
 }
 
-struct handler_search {
-	struct thread *thread;
-	struct event *event;
-};
+/* Goes by the name of a type that is not resolved: to load it now would show to the program. */
+static bool would_catch(const struct method *method, uint16_t catch_type, struct class *thrown)
+{
+	if (!catch_type)
+		return true;
+	const struct constant *type = &method->holder->constants[catch_type];
+	struct class *class = __atomic_load_n(&type->resolved, __ATOMIC_ACQUIRE);
+
+	if (class)
+		return is_subtype(thrown, class);
+	while (thrown && thrown->name != type->class_name)
+		thrown = thrown->super;
+	return thrown != NULL;
+}
 
 static bool try_frame(struct method *method, uint32_t bci, void *context)
 {
-	struct handler_search *search = context;
-	int32_t target = method->bytecode ? find_handler(search->thread, method, bci) : -1;
+	struct event *event = context;
 
-	/* If a catch type cannot be loaded, the program learns of that when it gets there. */
-	search->thread->head.exception = search->event->object;
-	if (target >= 0)
-		search->event->catcher = (struct location){ method, target };
-	return target < 0;
+	for (int i = 0; method->bytecode && i < method->handler_count; i++) {
+		const struct handler *handler = &method->handlers[i];
+
+		if (bci >= handler->start && bci < handler->end &&
+		    would_catch(method, handler->catch_type, event->object->class)) {
+			event->catcher = (struct location){ method, handler->target };
+			return false;
+		}
+	}
+	return true;
 }
 
 static void report_exception(struct debuggee *debuggee, struct object *exception)
@@ -141,9 +158,7 @@ static void report_exception(struct debuggee *debuggee, struct object *exception
 	/* Below compiled code there may be a native, or nothing. The next Java frame reports it. */
 	if (!event.location.method || !event.location.method->bytecode)
 		return;
-	debuggee->is_seeking_handler = true;
-	walk_stack(thread, try_frame, &(struct handler_search){ thread, &event });
-	debuggee->is_seeking_handler = false;
+	walk_stack(thread, try_frame, &event);
 	report_events(thread, &event, 1);
 	debuggee->reported_exception = exception;
 }
@@ -152,7 +167,7 @@ void debug_exception_arrived(struct thread *thread)
 {
 	struct debuggee *debuggee = thread->debuggee;
 
-	if (!debuggee || debuggee->is_seeking_handler)
+	if (!debuggee)
 		return;
 	if (debuggee->reported_exception != thread->head.exception && is_requested(EVENT_EXCEPTION))
 		report_exception(debuggee, thread->head.exception);

@@ -18,7 +18,7 @@ struct debuggee {
 
 	/* The thread itself uses these, without the lock. */
 	const struct object *reported_exception;
-	bool is_seeking_handler, has_jumped;
+	bool has_jumped;
 };
 
 /* A thread of the program takes the agent's lock so. Both wait while it is suspended. */

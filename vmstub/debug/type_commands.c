@@ -2,11 +2,13 @@
 #include <string.h>
 
 #include "vmstub/classfile/class_file.h"
+#include "vmstub/classfile/symbol.h"
 #include "vmstub/debug/agent.h"
 #include "vmstub/debug/classes.h"
 #include "vmstub/debug/ids.h"
 #include "vmstub/debug/versions.h"
 #include "vmstub/runtime/java.h"
+#include "vmstub/runtime/resolve.h"
 
 /* The protocol's mark, beside the flag of class files. */
 #define SYNTHETIC_MARK 0xf0000000
@@ -96,11 +98,19 @@ static void put_extension(struct command *command, struct packet *out, const str
 	put_bytes(out, text.next, text.left);
 }
 
+/* The native reads only the class file. Called as C, it passes no yield point. */
+static int32_t modifiers_of(const struct class *class)
+{
+	const struct method *method = find_declared_method(
+		known.class, existing_symbol("getModifiers"), existing_symbol("()I"));
+
+	return method->native(agent.thread, &(union slot){ .ref = class->mirror }).i;
+}
+
 CLASS_COMMAND(signature, put_text(out, signature_of(class)))
 CLASS_COMMAND(signature_with_generic, put_signatures(out, class))
 CLASS_COMMAND(class_loader, put_object(out, class->loader->object))
-CLASS_COMMAND(modifiers,
-	      put_int(out, call_virtual(agent.thread, class->mirror, "getModifiers", "()I").i))
+CLASS_COMMAND(modifiers, put_int(out, modifiers_of(class)))
 CLASS_COMMAND(fields, put_fields(out, class, false))
 CLASS_COMMAND(fields_with_generic, put_fields(out, class, true))
 CLASS_COMMAND(methods, put_methods(out, class, false))
@@ -235,7 +245,7 @@ static bool put_if_visible(struct packet *out, struct class *class, const void *
 	while (element->element)
 		element = element->element;
 	if (!element->primitive_type && strncmp(element->name, "java/", strlen("java/")) != 0 &&
-	    find_loaded_class((struct loader *)loader, element->name) != element)
+	    (!loader || find_loaded_class((struct loader *)loader, element->name) != element))
 		return false;
 	put_tagged_class(out, class);
 	return true;
@@ -246,8 +256,9 @@ COMMAND(visible_classes)
 	struct object *loader =
 		get_instance(command, agent.loader_class, JDWP_INVALID_CLASS_LOADER);
 
+	/* An unused loader has no record in the runtime, and must not get one here. */
 	if (loader)
-		put_classes(&command->out, put_if_visible, loader_of(loader));
+		put_classes(&command->out, put_if_visible, *runtime_word(loader));
 }
 
 const struct command_row type_commands[] = {

@@ -6,6 +6,7 @@
 
 #include "vmstub/debug/classes.h"
 #include "vmstub/debug/ids.h"
+#include "vmstub/debug/read_only.h"
 #include "vmstub/debug/threads.h"
 #include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/exceptions.h"
@@ -134,14 +135,20 @@ COMMAND(create_string)
 		put_object(&command->out, string);
 }
 
+static void put_capabilities(struct packet *out, int count)
+{
+	for (int i = 0; i < count; i++)
+		put_byte(out, capabilities[i] && !(i == CAN_REDEFINE && changes_are_refused()));
+}
+
 COMMAND(old_capabilities)
 {
-	put_bytes(&command->out, capabilities, OLD_CAPABILITIES);
+	put_capabilities(&command->out, OLD_CAPABILITIES);
 }
 
 COMMAND(all_capabilities)
 {
-	put_bytes(&command->out, capabilities, ALL_CAPABILITIES);
+	put_capabilities(&command->out, ALL_CAPABILITIES);
 }
 
 COMMAND(class_paths)
