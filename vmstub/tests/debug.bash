@@ -80,7 +80,8 @@ expand() {
 converse() (
 	local line threads prompt='[a-z]+\[[0-9]+\] '
 	trap - DEBUG # bats traces each command, which is too slow for one a character
-	await_jdb "$prompt\$"
+	# Two of jdb's threads each print a prompt at the start, in either order.
+	await_jdb "(> |$prompt).*(> |$prompt)\$"
 	while read -r line; do
 		echo "COMMAND $line"
 		expand "${line#&}" "$2" >&"$jdb_input"
