@@ -6,6 +6,8 @@ final class Team {
 		void run(int member) throws Exception;
 	}
 
+	static final String[] NAMES = { "ash", "beech", "cedar", "dogwood", "elm", "fir", "gum", "hazel" };
+
 	final Thread[] members;
 
 	/** The members are daemons, so that a program can end although they are stuck. */
@@ -23,7 +25,7 @@ final class Team {
 					failure.printStackTrace();
 					System.exit(70);
 				}
-			}, "member" + i);
+			}, NAMES[i % NAMES.length]);
 			members[i].setDaemon(true);
 			members[i].start();
 		}

@@ -45,7 +45,7 @@ public final class Latecomers {
 			long value = 0;
 			while (!isOver)
 				value = Team.work(step.apply(value), 50);
-			System.out.println("runner " + value);
+			System.out.println("runner " + step.apply(value));
 		});
 		Thread.sleep(30);
 		step = (Step) Class.forName("Latecomers$Leap").getConstructor().newInstance();
