@@ -77,13 +77,19 @@ expand() {
 
 # converse SCRIPT CLASS: gives jdb each line of the script, and prints the answers. A line that
 # starts with & stops a running thread: its answer and the stop come in any order, and are left out.
+# One that starts with ! is a command for the shell.
 converse() (
-	local line threads prompt='[a-z]+\[[0-9]+\] '
+	local line words threads prompt='[a-z]+\[[0-9]+\] '
 	trap - DEBUG # bats traces each command, which is too slow for one a character
 	# Two of jdb's threads each print a prompt at the start, in either order.
 	await_jdb "(> |$prompt).*(> |$prompt)\$"
 	while read -r line; do
 		echo "COMMAND $line"
+		if [[ $line == '!'* ]]; then
+			read -ra words <<<"${line#!}"
+			"${words[@]}" </dev/null
+			continue
+		fi
 		expand "${line#&}" "$2" >&"$jdb_input"
 		if [[ $line == '&'* ]]; then
 			await_jdb "$prompt.*$prompt\$"
