@@ -18,11 +18,14 @@
 
 int open_proc(int tid, const char *name);
 
-/* Reads the start of /proc/tid/name, terminates it, and returns its length. */
+/* These read the start of a file or of /proc/tid/name, terminate it, and return its length. */
+size_t read_small_file(const char *path, char *out, size_t size);
 size_t read_proc(int tid, const char *name, char *out, size_t size);
 
 struct task_status {
-	int pid; /* of its process */
+	int pid;       /* of its process */
+	int tracer;    /* or 0 */
+	unsigned user; /* the real one */
 	bool dead;
 	uint64_t handled; /* a bit for each signal that is caught or ignored */
 };
@@ -55,13 +58,15 @@ void add_touched_segments(struct core_writer *writer, int tid, const struct area
 
 struct snapshot {
 	int pid;
-	const int *tids; /* all stopped; the first is the one that ended the process */
+	const int *tids; /* all stopped; the first is the one that ended the process, if any */
 	size_t thread_count;
 	int signal;
 	const siginfo_t *signal_info; /* or NULL */
 };
 
-bool write_snapshot(const struct snapshot *snapshot, const char *path, struct core_error *error);
+/* Takes over the writer. If that is NULL, it fails and leaves the error as it is. */
+bool write_snapshot(const struct snapshot *snapshot, struct core_writer *writer,
+		    struct core_error *error);
 
 /* Returns whether the static data of a process's modules holds the marker. */
 bool process_has_marker(int tid, const void *marker, size_t size);

@@ -58,6 +58,15 @@ bool output_start(struct output *output, const char *path, struct core_error *er
 	return true;
 }
 
+bool output_borrow(struct output *output, int fd, struct core_error *error)
+{
+	snprintf(output->path, sizeof output->path, "a temporary file in %s (TMPDIR)",
+		 scratch_folder());
+	output->is_scratch = true;
+	output->fd = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+	return output->fd >= 0 || output_fail(output, error);
+}
+
 /* linkat() cannot replace a file, so the way to its name leads through another. */
 static bool give_interim_name(struct output *output)
 {
@@ -78,6 +87,8 @@ static bool give_interim_name(struct output *output)
 
 bool output_publish(struct output *output, struct core_error *error)
 {
+	if (output->is_scratch)
+		return true;
 	if ((!output->interim[0] && !give_interim_name(output)) ||
 	    rename(output->interim, output->path) != 0)
 		return output_fail(output, error);

@@ -8,12 +8,16 @@
 
 struct output {
 	int fd;
+	bool is_scratch; /* it never gets a name, and path only describes it */
 	char path[PATH_MAX];
 	char interim[PATH_MAX + 32]; /* the name that it has for now, or empty */
 };
 
 /* Starts a file of mode 0600 that is to replace path, which must be a regular file or nothing. */
 bool output_start(struct output *output, const char *path, struct core_error *error);
+
+/* Starts one that is a file from open_scratch_file(). */
+bool output_borrow(struct output *output, int fd, struct core_error *error);
 bool output_publish(struct output *output, struct core_error *error);
 
 /* Reports errno as a failure to write the file, and returns false. */

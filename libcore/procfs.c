@@ -16,13 +16,22 @@ int open_proc(int tid, const char *name)
 	return open(path, O_RDONLY | O_CLOEXEC);
 }
 
-size_t read_proc(int tid, const char *name, char *out, size_t size)
+static size_t read_and_close(int fd, char *out, size_t size)
 {
-	int fd = open_proc(tid, name);
 	size_t length = read_some(fd, 0, out, size - 1);
 	close_if_open(fd);
 	out[length] = '\0';
 	return length;
+}
+
+size_t read_small_file(const char *path, char *out, size_t size)
+{
+	return read_and_close(open(path, O_RDONLY | O_CLOEXEC), out, size);
+}
+
+size_t read_proc(int tid, const char *name, char *out, size_t size)
+{
+	return read_and_close(open_proc(tid, name), out, size);
 }
 
 static FILE *open_proc_stream(int tid, const char *name)
@@ -54,6 +63,10 @@ bool read_task_status(int tid, struct task_status *status)
 			status->dead = *value == 'Z' || *value == 'X';
 		else if ((value = value_of(line, "Tgid:")))
 			status->pid = strtol(value, NULL, 10);
+		else if ((value = value_of(line, "TracerPid:")))
+			status->tracer = strtol(value, NULL, 10);
+		else if ((value = value_of(line, "Uid:")))
+			status->user = strtoul(value, NULL, 10);
 		else if ((value = value_of(line, "SigIgn:")) || (value = value_of(line, "SigCgt:")))
 			status->handled |= strtoull(value, NULL, 16);
 	}

@@ -137,18 +137,20 @@ static bool describe(struct source *source, const struct snapshot *snapshot,
 	       fail_system(error, "cannot list the memory of process %d", snapshot->pid);
 }
 
-bool write_snapshot(const struct snapshot *snapshot, const char *path, struct core_error *error)
+bool write_snapshot(const struct snapshot *snapshot, struct core_writer *writer,
+		    struct core_error *error)
 {
-	struct source source = { .tid = snapshot->tids[0],
-				 .memory = open_proc(snapshot->tids[0], "mem") };
+	if (!writer)
+		return false;
+	struct source source = { writer, snapshot->tids[0], open_proc(snapshot->tids[0], "mem") };
 	if (source.memory < 0) {
 		fail_system(error, "cannot read the memory of process %d", snapshot->pid);
+		core_writer_abandon(writer);
 		return advise(error,
 			      "a process that made itself undumpable can be recorded only by root");
 	}
 	bool written = false;
-	source.writer = core_writer_start(path, HOST_ARCH, error);
-	if (source.writer && describe(&source, snapshot, error))
+	if (describe(&source, snapshot, error))
 		written = core_writer_finish(source.writer, fetch_memory, &source, error);
 	else
 		core_writer_abandon(source.writer);

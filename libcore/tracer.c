@@ -160,7 +160,9 @@ static void dump_if_best(struct tracer *tracer, const struct snapshot *snapshot)
 	if (rank == RANK_NONE)
 		return;
 	tracer->rank = rank;
-	result->written = write_snapshot(snapshot, tracer->options->path, tracer->error);
+	result->written = write_snapshot(
+		snapshot, core_writer_start(tracer->options->path, HOST_ARCH, tracer->error),
+		tracer->error);
 	result->pid = snapshot->pid;
 	result->signal = snapshot->signal;
 	char name[sizeof result->name + 1];

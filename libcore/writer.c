@@ -54,8 +54,9 @@ static void free_bytes(struct bytes *bytes)
 	free(bytes->contents);
 }
 
-struct core_writer *core_writer_start(const char *path, enum core_arch arch,
-				      struct core_error *error)
+/* Without a path, the core goes to fd. */
+static struct core_writer *start(const char *path, int fd, enum core_arch arch,
+				 struct core_error *error)
 {
 	if (!arch_by_id(arch)) {
 		fail(error, CORE_UNSUPPORTED, "processor %d is unknown", arch);
@@ -66,7 +67,8 @@ struct core_writer *core_writer_start(const char *path, enum core_arch arch,
 		fail_memory(error);
 		return NULL;
 	}
-	if (!output_start(&writer->output, path, error)) {
+	if (path ? !output_start(&writer->output, path, error)
+		 : !output_borrow(&writer->output, fd, error)) {
 		free(writer);
 		return NULL;
 	}
@@ -76,6 +78,17 @@ struct core_writer *core_writer_start(const char *path, enum core_arch arch,
 	uint64_t files_header[] = { 0, 1 }; /* the count comes later; offsets are in bytes */
 	put(writer, &writer->file_ranges, files_header, sizeof files_header);
 	return writer;
+}
+
+struct core_writer *core_writer_start(const char *path, enum core_arch arch,
+				      struct core_error *error)
+{
+	return start(path, -1, arch, error);
+}
+
+struct core_writer *start_scratch_writer(int fd, enum core_arch arch, struct core_error *error)
+{
+	return start(NULL, fd, arch, error);
 }
 
 void core_writer_note(struct core_writer *writer, const char *owner, uint32_t type,

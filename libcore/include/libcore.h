@@ -73,6 +73,13 @@ struct core *core_open(const char *path, const struct core_options *options,
 /* The same for a descriptor, which stays the caller's. */
 struct core *core_open_fd(int fd, const struct core_options *options, struct core_error *error);
 
+/*
+ * Opens a live process, as it is now. Its threads stand still under ptrace while its memory is
+ * copied to a file without a name in $TMPDIR. Then it goes on, or stays stopped, as before.
+ */
+struct core *core_open_process(int pid, const struct core_options *options,
+			       struct core_error *error);
+
 /* Opens an executable or library as a process of that one module, at the addresses in its file. */
 struct core *core_open_binary(const char *path, struct core_error *error);
 

@@ -11,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/epoll.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
@@ -323,6 +324,17 @@ static void wait_forever(void)
 		pause();
 }
 
+/* Any stop of the process makes this call fail with EINTR, even without a handler. */
+static void poll_input(void)
+{
+	struct epoll_event event = { .events = EPOLLIN };
+	int poller = epoll_create1(0);
+	epoll_ctl(poller, EPOLL_CTL_ADD, STDIN_FILENO, &event);
+	printf("waiting %d\n", getpid());
+	fflush(stdout);
+	exit(epoll_wait(poller, &event, 1, -1) == 1 ? 0 : 1);
+}
+
 static const struct {
 	const char *name;
 	void (*run)(void);
@@ -349,6 +361,7 @@ static const struct {
 	{ "exit", exit_seven },
 	{ "thread-exits", thread_exits },
 	{ "wait", wait_forever },
+	{ "poll", poll_input },
 };
 
 FRAME static void run_steps(void)
