@@ -97,6 +97,10 @@ enum jitlog_want {
 	JITLOG_WANT_OBJECTS = 256,
 };
 
+struct jitlog_thread_state;
+struct jitlog_object;
+struct jitlog_member;
+
 /* In replay a log starts with this table, which grows at its end. */
 struct jitlog_table_ {
 	size_t size;
@@ -132,6 +136,10 @@ struct jitlog_table_ {
 	void (*origin)(struct jitlog *, const struct jitlog_position *);
 	void (*locals)(struct jitlog *, uint64_t at, const struct jitlog_position *,
 		       const struct jitlog_local *locals, size_t count);
+	void (*deoptimised)(struct jitlog *, uint64_t low, uint64_t high);
+	void (*thread)(struct jitlog *, const struct jitlog_thread_state *);
+	void (*object)(struct jitlog *, const struct jitlog_object *);
+	void (*member)(struct jitlog *, const struct jitlog_member *);
 };
 
 static inline struct jitlog_table_ *jitlog_table_of_(struct jitlog *log)

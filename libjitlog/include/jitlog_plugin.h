@@ -84,6 +84,67 @@ struct jitlog_thread {
 	unsigned wants; /* the host's enum jitlog_want; a plug-in asks the macros */
 };
 
+/* What reflect() is asked about, and the reports with which it answers. */
+enum jitlog_topic {
+	JITLOG_OF_THREADS, /* a JITLOG_THREAD() with handle, id and tid for each, newest first */
+	JITLOG_OF_THREAD,  /* JITLOG_THREAD() in full for the handle at address; the last counts */
+	JITLOG_OF_CLASSES, /* a JITLOG_MEMBER() with the name and address of each class */
+	JITLOG_OF_STATICS, /* as for an object, of the class at address */
+	JITLOG_OF_OBJECT,  /* JITLOG_OBJECT(), and a JITLOG_MEMBER() for each field or element */
+};
+
+struct jitlog_query {
+	size_t size;
+	const void *root;
+	enum jitlog_topic topic;
+	const void *address; /* may be wild: refuse it, or let the reads fail */
+	/* The elements that are wanted, as far as an array has them. Count 0 wants no fields
+	 * either. */
+	uint64_t first, count;
+	uint64_t text_length; /* the most characters of a string that are wanted */
+};
+
+/* JITLOG_PRINT() gives a string's text. A record may have one too, which stands for it in others.
+ */
+enum jitlog_shape {
+	JITLOG_SHAPE_RECORD,
+	JITLOG_SHAPE_ARRAY,
+	JITLOG_SHAPE_STRING,
+};
+
+/* Here and below, a text may be NULL. */
+struct jitlog_object {
+	size_t size;
+	const char *type_name;
+	enum jitlog_shape shape;
+	uint64_t length; /* of an array, or of a string in characters */
+};
+
+/* A field, an element or a class. Of two fields with one name, the later hides the earlier. */
+struct jitlog_member {
+	size_t size;
+	const char *name;
+	const char *type_name; /* as it is declared */
+	const char *text;      /* the value, unless it refers to an object */
+	uint64_t address;      /* otherwise that object */
+};
+
+/* A thread as the program knows it. */
+struct jitlog_thread_state {
+	size_t size;
+	uint64_t handle;
+	uint64_t id; /* any number but 0 that no other live thread has */
+	int tid;
+	bool is_daemon;
+	const char *name, *state;
+	uint64_t object; /* that stands for it in the program, or 0 */
+	/* It waits for the "lock" or the like of something; NULL if it waits for nothing. */
+	const char *waits_for, *awaited_name;
+	uint64_t awaited;  /* the address of that, or 0 */
+	uint64_t holder;   /* the id of the thread that it is up to, or 0 */
+	bool has_deadline; /* the wait will end by itself, and so is part of no deadlock */
+};
+
 struct jitlog_plugin {
 	size_t size;
 	unsigned version; /* JITLOG_PLUGIN_VERSION */
@@ -110,6 +171,8 @@ struct jitlog_plugin {
 	 * points to. As for frames there is no log, and the pointer may be wild.
 	 */
 	void (*describe)(struct jitlog *log, const void *root, const void *object);
+	/* May be NULL. Answers a query about the program's own state, again without a log. */
+	void (*reflect)(struct jitlog *log, const struct jitlog_query *query);
 };
 
 JITLOG_EXPORT extern const struct jitlog_plugin jitlog_plugin;
@@ -120,6 +183,23 @@ JITLOG_EXPORT extern const struct jitlog_plugin jitlog_plugin;
 /* An interpreter frame, which belongs to the native frame that holds stack_address. */
 #define JITLOG_FRAME(log, stack_address, position)                                                 \
 	JITLOG_REPORT_(log, ~0U, frame, stack_address, position)
+
+/*
+ * In frames(): the compiled frames whose stack pointers lie from low to high are still on the
+ * stack, but interpreter frames have taken their place. Hosts that are older ignore it.
+ */
+#define JITLOG_DEOPTIMISED(log, low, high) jitlog_deoptimised_(log, low, high)
+
+static inline void jitlog_deoptimised_(struct jitlog *log, uint64_t low, uint64_t high)
+{
+	if (jitlog_table_of_(log)->size > offsetof(struct jitlog_table_, deoptimised))
+		jitlog_table_of_(log)->deoptimised(log, low, high);
+}
+
+/* The answers of reflect(). Each takes a pointer to its structure. */
+#define JITLOG_THREAD(log, state) JITLOG_REPORT_(log, ~0U, thread, state)
+#define JITLOG_OBJECT(log, facts) JITLOG_REPORT_(log, ~0U, object, facts)
+#define JITLOG_MEMBER(log, value) JITLOG_REPORT_(log, ~0U, member, value)
 
 /* Returns the blob from jitlog_put(), aligned as by malloc() and followed by a 0, or NULL. */
 static inline const void *jitlog_get(struct jitlog *log, unsigned kind, uint64_t key, size_t *size)

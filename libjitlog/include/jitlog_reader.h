@@ -285,6 +285,10 @@ struct jitlog_host {
 	void (*origin)(void *context, const struct jitlog_position *position);
 	void (*locals)(void *context, uint64_t at, const struct jitlog_position *position,
 		       const struct jitlog_local *locals, size_t count);
+	void (*deoptimised)(void *context, uint64_t low, uint64_t high);
+	void (*thread)(void *context, const struct jitlog_thread_state *state);
+	void (*object)(void *context, const struct jitlog_object *object);
+	void (*member)(void *context, const struct jitlog_member *member);
 };
 
 struct jitlog_replay_options {
@@ -356,6 +360,17 @@ JITLOG_EXPORT bool jitlog_replay_frames(struct jitlog_replayer *replayer,
 
 /* Has the plug-in describe an object to the host's text(). Returns false if it is unreadable. */
 JITLOG_EXPORT bool jitlog_replay_describe(struct jitlog_replayer *replayer, uint64_t address);
+
+/* Tells whether a plug-in has reflect(), for which an older one's descriptor has no room. */
+JITLOG_EXPORT bool jitlog_plugin_reflects(const struct jitlog_plugin *plugin);
+
+/*
+ * Has the plug-in answer a query, through the host's thread(), object(), member() and text(); root
+ * is filled in here. Returns NULL if the answer is whole, and else why it is not, in a text that is
+ * valid until the replayer's next use.
+ */
+JITLOG_EXPORT const char *jitlog_replay_query(struct jitlog_replayer *replayer,
+					      const struct jitlog_query *query);
 
 #ifdef __cplusplus
 }

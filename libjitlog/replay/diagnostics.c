@@ -142,6 +142,35 @@ static void on_locals(struct jitlog *log, uint64_t at, const struct jitlog_posit
 	TELL(log, locals, at, position, locals, count);
 }
 
+static void on_deoptimised(struct jitlog *log, uint64_t low, uint64_t high)
+{
+	TELL(log, deoptimised, low, high);
+}
+
+static void on_thread(struct jitlog *log, const struct jitlog_thread_state *given)
+{
+	struct jitlog_thread_state own;
+
+	jl_copy_sized(&own, sizeof(own), given);
+	TELL(log, thread, &own);
+}
+
+static void on_object(struct jitlog *log, const struct jitlog_object *given)
+{
+	struct jitlog_object own;
+
+	jl_copy_sized(&own, sizeof(own), given);
+	TELL(log, object, &own);
+}
+
+static void on_member(struct jitlog *log, const struct jitlog_member *given)
+{
+	struct jitlog_member own;
+
+	jl_copy_sized(&own, sizeof(own), given);
+	TELL(log, member, &own);
+}
+
 void jl_serve_diagnostics(struct jitlog_table_ *table)
 {
 	table->pass = on_pass;
@@ -159,4 +188,8 @@ void jl_serve_diagnostics(struct jitlog_table_ *table)
 	table->edge = on_edge;
 	table->origin = on_origin;
 	table->locals = on_locals;
+	table->deoptimised = on_deoptimised;
+	table->thread = on_thread;
+	table->object = on_object;
+	table->member = on_member;
 }

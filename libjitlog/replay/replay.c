@@ -92,7 +92,7 @@ static void on_emit(struct jitlog *log, uint64_t address, const void *bytes, siz
 bool jitlog_plugin_check(const struct jitlog_plugin *plugin, const struct jitlog_reader *reader,
 			 struct jitlog_error *error)
 {
-	if (plugin->size < sizeof(*plugin))
+	if (plugin->size < offsetof(struct jitlog_plugin, reflect))
 		return jl_fail(error, JITLOG_BAD_PLUGIN, "the plug-in's descriptor is too small");
 	if (plugin->version != JITLOG_PLUGIN_VERSION)
 		return jl_fail(error, JITLOG_BAD_PLUGIN,
@@ -112,8 +112,7 @@ bool jitlog_plugin_check(const struct jitlog_plugin *plugin, const struct jitlog
 	return true;
 }
 
-/* Copies a structure that starts with its size, and may be older or newer than ours. */
-static void copy_sized(void *own, size_t own_size, const void *given)
+void jl_copy_sized(void *own, size_t own_size, const void *given)
 {
 	size_t size = 0;
 
@@ -143,7 +142,7 @@ struct jitlog_replayer *jitlog_replayer_open(struct jitlog_reader *reader,
 		jl_serve_diagnostics(&replayer->table);
 		replayer->reader = reader;
 		replayer->plugin = plugin;
-		copy_sized(&replayer->host, sizeof(replayer->host), host);
+		jl_copy_sized(&replayer->host, sizeof(replayer->host), host);
 		jl_cache_start(&replayer->cache, CACHE_FIRST_ENTRIES);
 		if (jl_match_kinds(replayer))
 			return replayer;
@@ -172,7 +171,7 @@ static void start(struct jitlog_replayer *replayer, const struct jitlog_entry *e
 {
 	struct jitlog_table_ *table = &replayer->table;
 
-	copy_sized(&replayer->options, sizeof(replayer->options), options);
+	jl_copy_sized(&replayer->options, sizeof(replayer->options), options);
 	replayer->entry = entry;
 	replayer->result = (struct jitlog_result){ .ending = JITLOG_EMITTED };
 	replayer->has_ended = false;
@@ -271,7 +270,7 @@ bool jitlog_replay_frames(struct jitlog_replayer *replayer, const struct jitlog_
 {
 	struct jitlog_thread own;
 
-	copy_sized(&own, sizeof(own), thread);
+	jl_copy_sized(&own, sizeof(own), thread);
 	own.size = sizeof(own);
 	own.root = root_of(replayer);
 	start_without_log(replayer, own.wants);
@@ -291,4 +290,28 @@ bool jitlog_replay_describe(struct jitlog_replayer *replayer, uint64_t address)
 		replayer->plugin->describe((struct jitlog *)(void *)replayer, root_of(replayer),
 					   (const void *)(uintptr_t)address);
 	return true;
+}
+
+bool jitlog_plugin_reflects(const struct jitlog_plugin *plugin)
+{
+	return plugin->size > offsetof(struct jitlog_plugin, reflect) && plugin->reflect;
+}
+
+const char *jitlog_replay_query(struct jitlog_replayer *replayer, const struct jitlog_query *query)
+{
+	struct jitlog_query own;
+
+	if (!jitlog_plugin_reflects(replayer->plugin))
+		return "the plug-in has no reflection";
+	jl_copy_sized(&own, sizeof(own), query);
+	own.size = sizeof(own);
+	own.root = root_of(replayer);
+	start_without_log(replayer, JITLOG_WANT_TEXT);
+	if (!_setjmp(replayer->escape))
+		replayer->plugin->reflect((struct jitlog *)(void *)replayer, &own);
+	if (replayer->result.ending == JITLOG_UNREADABLE)
+		end(replayer, JITLOG_UNREADABLE,
+		    "it leads to 0x%" PRIx64 ", which is not in the dump",
+		    replayer->result.unreadable_address);
+	return replayer->result.message;
 }

@@ -62,6 +62,9 @@ static inline struct jitlog_replayer *replayer_of(struct jitlog *log)
 
 /* replay.c */
 
+/* Copies a structure that starts with its size, and may be older or newer than ours. */
+void jl_copy_sized(void *own, size_t own_size, const void *given);
+
 /* Leaves the plug-in, with a result that says why. */
 _Noreturn void jl_escape(struct jitlog_replayer *replayer, enum jitlog_ending ending,
 			 const char *format, ...) JITLOG_PRINTF_(3);

@@ -300,6 +300,28 @@ TEST(interpreter_frames_come_from_the_dump_until_memory_is_missing)
 	assert_string_equal(heard, "frame 64 L9;frame 64 L9;");
 }
 
+static void read_queried(struct jitlog *log, const struct jitlog_query *query)
+{
+	jitlog_table_of_(log)->fixed_bytes(log, (uintptr_t)query->address, 8);
+}
+
+TEST(a_query_says_why_it_failed_and_is_not_put_to_an_older_plug_in)
+{
+	struct jitlog_plugin plugin = sample_plugin;
+	struct jitlog_query query = { sizeof(query), .address = methods };
+
+	record_one();
+	plugin.reflect = read_queried;
+	use_plugin(&plugin, &listener);
+	assert_null(jitlog_replay_query(replayer, &query));
+	query.address = (const void *)8;
+	assert_string_equal(jitlog_replay_query(replayer, &query),
+			    "it leads to 0x8, which is not in the dump");
+	plugin.size = offsetof(struct jitlog_plugin, reflect);
+	use_plugin(&plugin, &listener);
+	assert_string_equal(jitlog_replay_query(replayer, &query), "the plug-in has no reflection");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -312,6 +334,7 @@ int main(void)
 		LISTED(fixed_data_is_gathered_from_the_hosts_pieces),
 		LISTED(a_plug_in_gets_the_options_and_may_refuse_them),
 		LISTED(interpreter_frames_come_from_the_dump_until_memory_is_missing),
+		LISTED(a_query_says_why_it_failed_and_is_not_put_to_an_older_plug_in),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
