@@ -2,7 +2,7 @@
 
 REPLAYC := $(BUILD)/bin/replayc
 REPLAYC_SOURCES := replayc/main.c $(wildcard $(addprefix replayc/,$(addsuffix /*.c,base cli \
-	commands dump fleet pack render report debug values worker)))
+	commands dump fleet pack render report debug reflection values worker)))
 REPLAYC_LIBS := -lcapstone -ljansson -lseccomp -ldl \
 	-Wl,--export-dynamic-symbol=replayc_announce_stop,--export-dynamic-symbol=replayc_next_stop
 

@@ -60,6 +60,11 @@ void set_hex(json_t *object, const char *key, const uint8_t *bytes, size_t size)
 	free(digits);
 }
 
+const char *text_member(const json_t *object, const char *key)
+{
+	return json_string_value(json_object_get(object, key));
+}
+
 json_t *add_array(json_t *object, const char *key)
 {
 	json_t *array = json_array();

@@ -25,6 +25,7 @@ static void take_word(struct context *context, const char *word)
 		context->options_ended = true;
 	} else if (!context->options_ended && word[0] == '-' && word[1]) {
 		const struct option_spec *option = find_option(word, &value);
+		context->operands += option && option->offset == offsetof(struct options, pid);
 		context->awaited = option && option->argument && !value ? option : NULL;
 	} else if (!context->command && find_command(word)) {
 		context->command = find_command(word);

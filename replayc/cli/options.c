@@ -11,6 +11,7 @@
 
 #define DEFAULT_TIMEOUT 30
 #define DEFAULT_MEMORY_LIMIT 4096
+#define DEFAULT_DEPTH 2
 #define LARGEST_NUMBER 1000000000
 
 /* Reads a whole number from 1 up, and returns what follows it, or NULL. */
@@ -98,6 +99,9 @@ const struct option_spec option_specs[] = {
 	  .offset = FIELD(all_frames) },
 	{ "locals", NULL, "show the values of the JIT's language's local variables", store_flag,
 	  .offset = FIELD(locals) },
+	{ "pid", "PID", "read this live process in place of a dump", store_count,
+	  .offset = FIELD(pid) },
+	{ "depth", "N", "open objects to N levels (2)", store_count, .offset = FIELD(depth) },
 	{ "output", "FILE", "the file to write", store_text, FIELD(output), .letter = 'o' },
 	{ "core", NULL, "open the dump itself, with symbols for compiled code", store_flag,
 	  .offset = FIELD(core) },
@@ -217,9 +221,10 @@ static bool fits_command(const struct parser *parser)
 			return false;
 		}
 	}
-	if (options->operands.count < 1 || options->operands.count > command->most_operands) {
-		complain("too %s operands; usage: replayc %s %s",
-			 options->operands.count ? "many" : "few", command->name, command->usage);
+	size_t count = options->operands.count + (options->pid != 0);
+	if (count < 1 || count > command->most_operands) {
+		complain("too %s operands; usage: replayc %s %s", count ? "many" : "few",
+			 command->name, command->usage);
 		return false;
 	}
 	return true;
@@ -231,6 +236,7 @@ bool parse_command_line(int count, char **words, struct options *options)
 		.timeout = DEFAULT_TIMEOUT,
 		.memory_limit = DEFAULT_MEMORY_LIMIT,
 		.jobs = 1,
+		.depth = DEFAULT_DEPTH,
 		.shard = { 1, 1 },
 	};
 	struct parser parser = { words + (count > 0), words + count, .options = options };

@@ -30,6 +30,8 @@ struct options {
 	struct words commands; /* for gdb */
 	bool core, batch;
 	unsigned jobs;
+	unsigned pid;   /* of a live process that stands in for the first operand, or 0 */
+	unsigned depth; /* of the objects to open */
 	struct shard shard;
 	bool reverse, all_frames, locals;
 };

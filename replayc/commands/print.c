@@ -1,61 +1,66 @@
-/* replayc print: shows a C global or address, by its DWARF type. */
+/* replayc print: shows the program's own threads and objects, or C data by its DWARF type. */
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "replayc/base/json.h"
 #include "replayc/cli/command.h"
+#include "replayc/dump/locals.h"
+#include "replayc/dump/plugins.h"
+#include "replayc/render/threads.h"
+#include "replayc/render/values.h"
 #include "replayc/values/value.h"
 
-#define INDENT 2
 #define WORDS_SHOWN 8
-#define FEWEST_FOLDED 4
 
-static const char *text_of(const json_t *object, const char *key)
+static json_t *start_json(const struct dump *dump)
 {
-	return json_string_value(json_object_get(object, key));
+	json_t *object = dump_json(dump->path);
+	if (dump->options->pid)
+		set_number(object, "pid", dump->options->pid);
+	return object;
 }
 
-static size_t count_repeats(const json_t *elements, size_t first)
+static const struct core_thread *thread_with_id(struct core *core, int tid)
 {
-	const char *value = text_of(json_array_get(elements, first), "value"), *next;
-	size_t count = 1;
-	while (value && (next = text_of(json_array_get(elements, first + count), "value")) &&
-	       strcmp(value, next) == 0)
-		count++;
-	return count >= FEWEST_FOLDED ? count : 1;
+	const struct core_thread *thread;
+	for (size_t i = 0; (thread = core_thread(core, i)) && thread->tid != tid; i++)
+		continue;
+	return thread;
 }
 
-static void print_tree(const json_t *node, int indent)
+static void show_thread(struct dump *dump, const struct program_thread *thread)
 {
-	const json_t *members = json_object_get(node, "members");
-	const json_t *parts = members ?: json_object_get(node, "elements");
-	if (!parts) {
-		if (text_of(node, "value"))
-			print("%s", text_of(node, "value"));
-		else
-			print_styled(STYLE_BAD, "<%s>", text_of(node, "error"));
-		end_line();
-		return;
+	const struct core_thread *native = thread_with_id(dump->core, thread->state.tid);
+	struct backtrace backtrace = native ? trace_program(dump, native) : (struct backtrace){ 0 };
+	if (dump->options->json)
+		print_json_item(program_thread_json(thread, native ? &backtrace : NULL));
+	else
+		print_program_thread(dump, thread, native ? &backtrace : NULL);
+	free_backtrace(&backtrace);
+}
+
+static int show_threads(struct dump *dump)
+{
+	struct mirror mirror;
+	struct program_threads threads = { 0 };
+	char *lack = open_mirror(dump, &mirror);
+	if (lack)
+		complain_of(dump, "%s; use 'replayc bt', or give a C expression", lack);
+	bool found = !lack && (!dump->options->locals || can_show_locals(dump)) &&
+		     find_threads(&mirror, &threads);
+	if (found && dump->options->json)
+		begin_json_list(start_json(dump), "threads");
+	for (size_t i = 0; found && i < threads.count; i++) {
+		if (i && !dump->options->json)
+			end_line();
+		show_thread(dump, &threads.items[i]);
 	}
-	print_line("%s", json_array_size(parts) ? "{" : "{}");
-	for (size_t i = 0, count; i < json_array_size(parts); i += count) {
-		const json_t *part = json_array_get(parts, i);
-		count = members ? 1 : count_repeats(parts, i);
-		print("%*s", indent + INDENT, "");
-		if (members && *text_of(part, "name"))
-			print("%s = ", text_of(part, "name"));
-		else if (count > 1)
-			print("[%zu ... %zu] = ", i, i + count - 1);
-		else if (!members)
-			print("[%zu] = ", i);
-		print_tree(part, indent + INDENT);
-	}
-	if (json_object_get(node, "cut"))
-		print_line("%*s... and more; EXPRESSION[N]@COUNT shows a part", indent + INDENT,
-			   "");
-	if (json_array_size(parts))
-		print_line("%*s}", indent, "");
+	if (found && dump->options->json)
+		end_json_list();
+	free_threads(&threads);
+	free(lack);
+	return found ? STATUS_SAME : STATUS_TROUBLE;
 }
 
 static const char *first_error(const json_t *node)
@@ -66,7 +71,7 @@ static const char *first_error(const json_t *node)
 		if (error)
 			return error;
 	}
-	return text_of(node, "error");
+	return text_member(node, "error");
 }
 
 /* A bare address stands for the global that holds it, or else for the words that are there. */
@@ -83,33 +88,92 @@ static struct value value_at(struct dump *dump, uint64_t address, json_t *object
 	return (struct value){ core_array_of(core, word, WORDS_SHOWN), true, .address = address };
 }
 
-static void print_value(const json_t *object)
+static bool describe_in_c(struct dump *dump, const char *expression, json_t *object)
 {
-	if (text_of(object, "symbol"))
-		print_line("%s is %s", text_of(object, "expression"), text_of(object, "symbol"));
-	print_styled(STYLE_FAINT, "(%s) ", text_of(object, "type"));
-	if (text_of(object, "address"))
-		print_styled(STYLE_FAINT, "at %s: ", text_of(object, "address"));
-	print_tree(object, 0);
-}
-
-static int print_expression(struct dump *dump)
-{
-	const char *expression = operand(dump->options, 1);
 	struct value value;
 	if (!evaluate(dump, expression, &value))
-		return STATUS_TROUBLE;
-	json_t *object = dump_json(dump->path);
-	set_text(object, "expression", expression);
+		return false;
 	if (isdigit((unsigned char)*expression) && value.type->kind == CORE_INTEGER &&
 	    !value.in_memory)
 		value = value_at(dump, value.bits, object);
 	bool readable = describe_value(dump, &value, object);
 	if (!readable)
 		complain_of(dump, "%s", first_error(object) ?: "there is nothing in it");
-	else if (dump->options->json)
+	return readable;
+}
+
+static bool has_plugin(const struct dump *dump)
+{
+	bool found = dump->options->compiler;
+	for (size_t i = 0; !found && i < dump->anchor_count; i++) {
+		char *path = find_plugin(dump->anchors[i].info);
+		found = path;
+		free(path);
+	}
+	return found;
+}
+
+/* Whose data an expression may start with. */
+enum reading {
+	ONLY_C,
+	PROGRAM_THEN_C,
+	ONLY_PROGRAM,
+};
+
+/* A class comes before a library's global, as libm alone has statics named A, S and T. */
+static enum reading choose_reading(struct dump *dump, const char *expression)
+{
+	struct core_variable variable;
+	size_t length = name_length(expression);
+	if (!dump->anchor_count || (!length && *expression != '/'))
+		return ONLY_C;
+	if (isdigit((unsigned char)*expression))
+		return has_plugin(dump) &&
+				       !core_module_at(dump->core, strtoull(expression, NULL, 0))
+			       ? PROGRAM_THEN_C
+			       : ONLY_C;
+	char *name = copy_bytes(expression, length);
+	bool is_global =
+		expression[length] != '/' && core_variable_named(dump->core, NULL, name, &variable);
+	free(name);
+	if (!is_global)
+		return ONLY_PROGRAM;
+	bool is_library =
+		core_module_at(dump->core, variable.address) != core_executable(dump->core);
+	return is_library && has_plugin(dump) ? PROGRAM_THEN_C : ONLY_C;
+}
+
+static bool describe_expression(struct dump *dump, const char *expression, json_t *object)
+{
+	enum reading reading = choose_reading(dump, expression);
+	if (reading == ONLY_C)
+		return describe_in_c(dump, expression, object);
+	struct mirror mirror;
+	char *lack = open_mirror(dump, &mirror);
+	enum lookup found = lack ? LOOKUP_FOREIGN : describe_path(&mirror, expression, object);
+	if (found == LOOKUP_FOREIGN && reading == PROGRAM_THEN_C)
+		found = describe_in_c(dump, expression, object) ? LOOKUP_FOUND : LOOKUP_FAILED;
+	else if (found == LOOKUP_FOREIGN)
+		complain_of(dump, "no global is named '%.*s', and %s", (int)name_length(expression),
+			    expression,
+			    lack ?: "the expression starts with no class that is loaded");
+	free(lack);
+	return found == LOOKUP_FOUND;
+}
+
+static const char *expression_in(const struct options *options)
+{
+	return operand(options, options->pid ? 0 : 1);
+}
+
+static int show_expression(struct dump *dump)
+{
+	json_t *object = start_json(dump);
+	set_text(object, "expression", expression_in(dump->options));
+	bool readable = describe_expression(dump, expression_in(dump->options), object);
+	if (readable && dump->options->json)
 		print_json(json_incref(object));
-	else
+	else if (readable)
 		print_value(object);
 	json_decref(object);
 	return readable ? STATUS_SAME : STATUS_TROUBLE;
@@ -117,24 +181,30 @@ static int print_expression(struct dump *dump)
 
 static int run_print(const struct options *options)
 {
-	if (operand(options, 1))
-		return with_dump(options, ANCHOR_IF_AT_HAND, print_expression);
-	complain("too few operands; usage: replayc print %s", options->command->usage);
-	return STATUS_TROUBLE;
+	if (options->depth > MAX_OBJECT_DEPTH) {
+		complain("--depth can be at most %d; go on from the address of a deep object",
+			 MAX_OBJECT_DEPTH);
+		return STATUS_TROUBLE;
+	}
+	return with_dump(options, ANCHOR_IF_AT_HAND,
+			 expression_in(options) ? show_expression : show_threads);
 }
 
 const struct command print_command = {
 	.name = "print",
-	.usage = "DUMP EXPRESSION",
-	.summary = "show a C global or address, with its type",
+	.usage = "DUMP|--pid PID [EXPRESSION] [OPTION]...",
+	.summary = "show the program's threads and objects, or C data",
 	.description =
-		"Shows data of the dumped process by the types in its binaries' DWARF. An\n"
-		"expression is a global or an address, with . -> [] * & + - and casts as in C.\n"
+		"Without an expression, shows the threads of the JIT's language: what each\n"
+		"waits for, who holds that, and its stack. CLASS shows a class's statics, and\n"
+		"CLASS.FIELD[3].FIELD or ADDRESS.FIELD an object. No code runs in the process.\n"
+		"A C expression is a global or an address, with . -> [] * & + - and casts.\n"
 		"VALUE@N is N values in a row, and 'FILE.c'::NAME a static of that file.\n",
+	.options = { "pid", "depth", "no-fold", "locals" },
 	.examples = {
-		{ "print core vm_options", "See how the runtime was configured." },
-		{ "print core '*(struct method *)0x7f3a5c0012e0'", "Look at what an address points to." },
-		{ "print core 0x55d0c0de1040", "Find out what is at an address." },
+		{ "print --pid 4211", "See why a Java program hangs." },
+		{ "print core 'Bank.accounts[3].owner' --depth 3", "Look at a Java object." },
+		{ "print core '*(struct method *)0x7f3a5c0012e0'", "Look at C data, by its type." },
 	},
 	.most_operands = 2,
 	.run = run_print,

@@ -23,6 +23,7 @@ struct step {
 	const struct frame *frame;
 	const struct mark *interpreted;
 	size_t runtime; /* the anchor whose interpreter it is */
+	bool deoptimised;
 };
 
 struct steps {
@@ -57,12 +58,23 @@ static bool lives_in(const struct stack *stack, size_t index, uint64_t address)
 	return !frame->trampoline && address < frame[1].sp && address + STACK_GAP >= frame->sp;
 }
 
+/* Frames and ranges both go outwards, so next only moves on. */
+static bool is_deoptimised(const struct frame *frame, const struct transcript *told, size_t *next)
+{
+	if (!told || !frame->code)
+		return false;
+	while (*next < told->stale_count && told->stale[*next].end < frame->sp)
+		++*next;
+	return *next < told->stale_count && told->stale[*next].start <= frame->sp;
+}
+
 static struct steps merge(const struct stack *stack, const struct backtrace *backtrace,
-			  size_t runtimes)
+			  size_t runtimes, bool all)
 {
 	struct steps steps = { 0 };
-	size_t taken[MAX_ANCHORS] = { 0 };
+	size_t taken[MAX_ANCHORS] = { 0 }, passed[MAX_ANCHORS] = { 0 };
 	for (size_t i = 0; i < stack->count; i++) {
+		struct step own = { .frame = &stack->frames[i] };
 		for (size_t runtime = 0; runtime < runtimes; runtime++) {
 			const struct transcript *told = backtrace->interpreted[runtime].transcript;
 			size_t *next = &taken[runtime];
@@ -70,9 +82,12 @@ static struct steps merge(const struct stack *stack, const struct backtrace *bac
 			       lives_in(stack, i, told->frames.items[*next].at))
 				*APPEND(steps.items, steps.count) =
 					(struct step){ &stack->frames[i],
-						       &told->frames.items[(*next)++], runtime };
+						       &told->frames.items[(*next)++], runtime,
+						       false };
+			own.deoptimised |= is_deoptimised(own.frame, told, &passed[runtime]);
 		}
-		APPEND(steps.items, steps.count)->frame = &stack->frames[i];
+		if (all || (own.frame->code && !own.deoptimised))
+			*APPEND(steps.items, steps.count) = own;
 	}
 	return steps;
 }
@@ -82,6 +97,7 @@ static bool same_step(const struct step *one, const struct step *other)
 	if (!one->interpreted || !other->interpreted)
 		return one->interpreted == other->interpreted &&
 		       one->frame->pc == other->frame->pc &&
+		       one->deoptimised == other->deoptimised &&
 		       one->frame->interrupted == other->frame->interrupted;
 	const struct position *left = &one->interpreted->position;
 	const struct position *right = &other->interpreted->position;
@@ -151,11 +167,17 @@ static void add_native(struct dump *dump, struct backtrace *backtrace, struct ca
 }
 
 static void add_compiled(struct dump *dump, struct backtrace *backtrace, struct call call,
-			 const struct frame *frame)
+			 const struct step *step)
 {
-	call.kind = CALL_COMPILED;
+	const struct frame *frame = step->frame;
+	call.kind = step->deoptimised ? CALL_DEOPTIMISED : CALL_COMPILED;
 	call.compilation = &dump->compilations[frame->code->compilation];
 	call.offset = offset_in_code(frame->code, frame->pc);
+	if (step->deoptimised) {
+		add_calls(backtrace, call, &(struct place){ "<deoptimised frame>", "", "", 0, -1 },
+			  1);
+		return;
+	}
 	const struct transcript *map = trusted_map(dump, call.compilation);
 	uint64_t site = offset_in_code(frame->code, frame_site(frame));
 	const struct mark *mark = map ? mark_at(&map->map, site) : NULL;
@@ -196,7 +218,7 @@ static void add_step(struct dump *dump, struct backtrace *backtrace, const struc
 	if (step->interpreted)
 		add_interpreted(dump, backtrace, step);
 	else if (frame->code)
-		add_compiled(dump, backtrace, call, frame);
+		add_compiled(dump, backtrace, call, step);
 	else
 		add_native(dump, backtrace, call, frame_site(frame));
 }
@@ -223,18 +245,28 @@ static void add_steps(struct dump *dump, struct backtrace *backtrace, const stru
 	}
 }
 
-struct backtrace trace_thread(struct dump *dump, const struct core_thread *thread)
+static struct backtrace trace(struct dump *dump, const struct core_thread *thread, bool all)
 {
 	struct backtrace backtrace = { .thread = thread };
 	struct stack stack = unwind_thread(dump, thread);
 	ask_interpreters(dump, &backtrace);
-	struct steps steps = merge(&stack, &backtrace, dump->anchor_count);
+	struct steps steps = merge(&stack, &backtrace, dump->anchor_count, all);
 	add_steps(dump, &backtrace, &stack, &steps);
 	describe_locals(dump, &backtrace);
 	backtrace.lost = copy_string(stack.lost);
 	free(steps.items);
 	free_stack(&stack);
 	return backtrace;
+}
+
+struct backtrace trace_thread(struct dump *dump, const struct core_thread *thread)
+{
+	return trace(dump, thread, true);
+}
+
+struct backtrace trace_program(struct dump *dump, const struct core_thread *thread)
+{
+	return trace(dump, thread, false);
 }
 
 void free_backtrace(struct backtrace *backtrace)

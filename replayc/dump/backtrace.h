@@ -9,7 +9,8 @@ enum call_kind {
 	CALL_NATIVE,
 	CALL_COMPILED,
 	CALL_INTERPRETED,
-	CALL_SIGNAL, /* the return from a signal handler */
+	CALL_SIGNAL,      /* the return from a signal handler */
+	CALL_DEOPTIMISED, /* compiled, but interpreted calls have taken its place */
 };
 
 struct variable {
@@ -55,6 +56,9 @@ struct backtrace {
 
 /* Warns of missing binaries and plug-ins, and does what it can without them. */
 struct backtrace trace_thread(struct dump *dump, const struct core_thread *thread);
+
+/* The same with only the program's own calls: the compiled and the interpreted ones. */
+struct backtrace trace_program(struct dump *dump, const struct core_thread *thread);
 
 void free_backtrace(struct backtrace *backtrace);
 

@@ -55,8 +55,12 @@ static bool open_core(struct dump *dump)
 		return false;
 	}
 	struct core_error error = { 0 };
-	dump->core = piped ? core_open_fd(STDIN_FILENO, &options, &error)
-			   : core_open(dump->path, &options, &error);
+	if (dump->options->pid)
+		dump->core = core_open_process((int)dump->options->pid, &options, &error);
+	else if (piped)
+		dump->core = core_open_fd(STDIN_FILENO, &options, &error);
+	else
+		dump->core = core_open(dump->path, &options, &error);
 	clear_progress();
 	if (!dump->core)
 		complain_of(dump, "%s%s%s", error.message, *error.advice ? "; " : "", error.advice);
@@ -158,7 +162,8 @@ void explain_missing_anchor(const struct dump *dump)
 struct dump *open_dump(const char *path, const struct options *options, enum anchor_need need)
 {
 	struct dump *dump = allocate(1, sizeof(*dump));
-	dump->path = path;
+	snprintf(dump->process_name, sizeof(dump->process_name), "process %u", options->pid);
+	dump->path = options->pid ? dump->process_name : path;
 	dump->options = options;
 	forget_complaint();
 	if (check_paths(options) && open_core(dump) && read_pack_note(dump)) {

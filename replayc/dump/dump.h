@@ -48,7 +48,8 @@ struct range_list {
 
 struct dump {
 	const char *path;
-	const char *name; /* for messages */
+	const char *name;      /* for messages */
+	char process_name[32]; /* both of those, with --pid */
 	const struct options *options;
 	struct core *core;
 	json_t *pack; /* its note, if it is a pack, or NULL */
@@ -84,7 +85,8 @@ void close_dump(struct dump *dump);
 struct dump *open_twin(struct dump *dump, const struct options *options);
 void close_twin(struct dump *twin);
 
-/* Opens the dump that is a command's first operand, and returns the status of its action on it. */
+/* Opens the dump that is a command's first operand or --pid, and returns the status of its action
+ * on it. */
 int with_dump(const struct options *options, enum anchor_need need, int (*act)(struct dump *dump));
 
 /* Complains, with the dump's name in front. */

@@ -73,6 +73,19 @@ static const struct marks *interpreted_by(const struct backtrace *backtrace, siz
 	return told ? &told->frames : &none;
 }
 
+static void put_deoptimised(json_t *list, const struct transcript *told, size_t anchor,
+			    uint64_t limit)
+{
+	for (size_t i = 0;
+	     told && i < told->stale_count && i < MOST_FRAMES && told->stale[i].start < limit;
+	     i++) {
+		json_t *object = append_object(list);
+		set_number(object, "anchor", anchor);
+		set_address(object, "low", told->stale[i].start);
+		set_address(object, "high", told->stale[i].end);
+	}
+}
+
 static void put_backtrace(json_t *note, const struct dump *dump, const struct backtrace *backtrace,
 			  struct stack *stack)
 {
@@ -89,7 +102,9 @@ static void put_backtrace(json_t *note, const struct dump *dump, const struct ba
 	set_text(note, "lost", stack->lost);
 
 	json_t *interpreted = add_array(note, "interpreted");
+	json_t *deoptimised = add_array(note, "deoptimised");
 	for (size_t i = 0; i < dump->anchor_count; i++) {
+		put_deoptimised(deoptimised, backtrace->interpreted[i].transcript, i, limit);
 		const struct marks *marks = interpreted_by(backtrace, i);
 		for (size_t j = 0;
 		     j < marks->count && j < MOST_INTERPRETED && marks->items[j].at < limit; j++) {
@@ -266,6 +281,15 @@ struct transcript *packed_interpreter_frames(const struct dump *dump, size_t anc
 		record_event(transcript,
 			     &(struct event){ EVENT_FRAME, .numbers = { address_of(frame, "at") } },
 			     "");
+	}
+	const json_t *ranges = json_object_get(dump->pack, "deoptimised");
+	for (size_t i = 0; i < json_array_size(ranges); i++) {
+		const json_t *range = json_array_get(ranges, i);
+		const struct event event = { EVENT_STALE,
+					     .numbers = { address_of(range, "low"),
+							  address_of(range, "high") } };
+		if ((size_t)number_of(range, "anchor") == anchor)
+			record_event(transcript, &event, "");
 	}
 	return transcript;
 }

@@ -109,6 +109,7 @@ static void call_in_json(const struct call *call, json_t *object)
 	} flags[] = {
 		{ "interpreted", call->kind == CALL_INTERPRETED },
 		{ "trampoline", call->kind == CALL_SIGNAL },
+		{ "deoptimised", call->kind == CALL_DEOPTIMISED },
 		{ "inlined", call->inlined },
 		{ "guessed", call->guessed },
 		{ "freed", call->compilation && call->compilation->state == JITLOG_FREED },

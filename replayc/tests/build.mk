@@ -2,7 +2,7 @@
 
 UNRULY := $(BUILD)/tests/replayc/unruly
 UNRULY_PLUGINS := $(addprefix $(BUILD)/tests/replayc/,plugins/unruly-first.so \
-	others/unruly-second.so others/other-layout.so others/bare.so)
+	others/unruly-second.so others/other-layout.so others/bare.so others/reflecting.so)
 UNRULY_COMMON := replayc/tests/unruly/compiler.c replayc/tests/unruly/unruly.h $(JITLOG_HEADERS)
 UNRULY_CC = mkdir -p $(@D) && $(CC) $(BASE_FLAGS) -O2 -g -Wl,--build-id -o $@ $(filter %.c,$^)
 
@@ -19,6 +19,7 @@ $(UNRULY) $(UNRULY)-checked: replayc/tests/unruly/runtime.c $(UNRULY_COMMON) \
 
 %/unruly-second.so: VARIANT := -DUNRULY_BUILD='"second"'
 %/other-layout.so: VARIANT := -DUNRULY_BUILD='"third"' -DUNRULY_PADDING=8
+%/reflecting.so: VARIANT := -DUNRULY_SIZE='sizeof(struct jitlog_plugin)'
 %/bare.so: VARIANT := -DUNRULY_CAPABILITIES=0 -DUNRULY_NEEDS=JITLOG_NEEDS_FRESH_PROCESS
 
 $(UNRULY_PLUGINS): replayc/tests/unruly/plugin.c $(UNRULY_COMMON)

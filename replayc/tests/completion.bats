@@ -29,6 +29,7 @@ replayc replay core.zst --pass co|replayc replay core.zst --pass co
 replayc bt --sysroot ro|replayc bt --sysroot rootfs/
 replayc bt --exe=rootl|replayc bt --exe=rootless
 replayc report core.zst -o rootl|replayc report core.zst -o rootless
+replayc print --pid 1 co|replayc print --pid 1 co
 replayc record -o x -- unrul|replayc record -o x -- unruly'
 
 # completes SHELL SETUP: types each case, and has the shell note its line. ^T does that.

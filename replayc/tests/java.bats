@@ -18,10 +18,8 @@ frames_by_java() {
 	java -cp . Walk "$1" 2>&1 | sed -n 's/^\tat //p'
 }
 
-# A compiled frame that trapped stays on the stack while the interpreter finishes its work.
 frames_by_bt() {
-	jq -r '.threads[0].frames | range(length) as $i |
-		select(.[$i - 1].function != "trap_stub") | .[$i] | select(.jit or .interpreted) |
+	jq -r '.threads[0].frames[] | select(.jit or .interpreted) |
 		"\(.function | sub("\\(.*"; ""))(\(.file):\(.line))"' <<<"$output"
 }
 

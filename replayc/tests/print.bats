@@ -91,5 +91,26 @@ values_are_right() {
 	refuses "expected ] at the end*" print plain.core 'many[1'
 	refuses "expected the end before '?'*" print plain.core 'vm ?'
 	refuses "the expression is nested*" print plain.core "$(printf '(%.0s' {1..100})"
-	refuses "too few operands*" print plain.core
+	refuses "plain.core: with no anchor, nothing tells of*threads*" print plain.core
+	refuses "too few operands*" print
+	refuses "too many operands*" print plain.core vm --pid 1
+}
+
+@test "a plug-in from before reflection still replays, and print says what it lacks" {
+	dump core plain last
+	exits 0 verify core
+	refuses "core: */unruly-first.so has no reflect()*" print core
+	refuses "core: no global is named 'Habits', and *has no reflect()*" print core Habits
+	exits 0 pack core -o pack
+	refuses "pack: a pack holds none of the program's threads*" print pack
+}
+
+@test "reflection is confined, and a plug-in's crash or hang spoils only one value" {
+	dump core plain last
+	exits 0 print core Habits --compiler "$OTHER_PLUGINS/reflecting.so" --timeout 0.3
+	[ "${lines[1]}" = '  fine\x1b = 7' ]
+	[[ ${lines[2]} == '  loops = '*'<'*'0.3 s'*'>' ]]
+	[[ ${lines[3]} == '  opens = '*'<'*openat*'>' && ! -e escaped ]]
+	[[ ${lines[4]} == '  recurses = '*'<'*'>' ]]
+	refuses "core: the program has no threads*" print core --compiler "$OTHER_PLUGINS/reflecting.so"
 }

@@ -8,10 +8,7 @@
 #include "replayc/dump/compilation.h"
 #include "replayc/values/value.h"
 
-#define MOST_ELEMENTS 256
-#define MOST_VALUES 65536
 #define MOST_DEPTH 32
-#define LONGEST_STRING 1024
 #define WIDEST_SCALAR 64
 
 struct reading {

@@ -30,10 +30,10 @@ static bool accept(struct parser *parser, const char *token)
 	return found;
 }
 
-static bool expected(const struct parser *parser, const char *what)
+bool expected_at(const char *at, const char *what)
 {
-	if (*parser->at)
-		complain("expected %s before '%s'; see 'replayc print --help'", what, parser->at);
+	if (*at)
+		complain("expected %s before '%s'; see 'replayc print --help'", what, at);
 	else
 		complain("expected %s at the end of the expression", what);
 	return false;
@@ -41,7 +41,7 @@ static bool expected(const struct parser *parser, const char *what)
 
 static bool expect(struct parser *parser, const char *token)
 {
-	return accept(parser, token) || expected(parser, token);
+	return accept(parser, token) || expected_at(parser->at, token);
 }
 
 /* Appends an identifier to a word, after a space if it is not the first. */
@@ -137,7 +137,7 @@ static bool parse_member(struct parser *parser, struct value *value)
 	struct word name = { "" };
 	unsigned budget = MOST_NESTING * MOST_NESTING;
 	if (!accept_name(parser, &name))
-		return expected(parser, "a member's name");
+		return expected_at(parser->at, "a member's name");
 	if (core_type_target(parser->core, value->type) && !dereference(parser, value))
 		return false;
 	if (value->type->kind != CORE_ENUM && find_member(parser->core, value, name.text, &budget))
@@ -188,7 +188,8 @@ static bool parse_number(struct parser *parser, struct value *value)
 	errno = 0;
 	*value = (struct value){ builtin_type("long"), .bits = strtoull(parser->at, &end, 0) };
 	if (errno || isalnum((unsigned char)*end))
-		return expected(parser, "a number of up to 64 bits, with 0x if it is in hex,");
+		return expected_at(parser->at,
+				   "a number of up to 64 bits, with 0x if it is in hex,");
 	parser->at = end;
 	return true;
 }
@@ -208,7 +209,7 @@ static bool parse_primary(struct parser *parser, struct value *value)
 			return false;
 	}
 	if (!accept_name(parser, &name))
-		return expected(parser, "a name or an address");
+		return expected_at(parser->at, "a name or an address");
 	return find_variable(parser, *file.text ? file.text : NULL, name.text, value);
 }
 
@@ -332,5 +333,5 @@ bool evaluate(struct dump *dump, const char *expression, struct value *value)
 	    (accept(&parser, "@") && !parse_repetition(&parser, value)))
 		return false;
 	accept(&parser, "");
-	return !*parser.at || expected(&parser, "the end");
+	return !*parser.at || expected_at(parser.at, "the end");
 }

@@ -4,6 +4,11 @@
 
 #include "replayc/dump/dump.h"
 
+/* How much of a value is shown. */
+#define MOST_ELEMENTS 256
+#define MOST_VALUES 65536
+#define LONGEST_STRING 1024
+
 struct value {
 	const struct core_type *type;
 	bool in_memory;
@@ -28,6 +33,9 @@ bool load_scalar(struct core *core, const struct value *value, uint64_t *bits,
 		 struct core_error *error);
 
 struct value member_of(const struct value *whole, const struct core_member *member);
+
+/* expression.c: complains that something else stands at this place, and returns false. */
+bool expected_at(const char *at, const char *what);
 
 /* expression.c: returns false after a complaint. */
 bool evaluate(struct dump *dump, const char *expression, struct value *value);

@@ -131,7 +131,7 @@ enum jitlog_unwind unwind_method(struct dump *dump, struct anchor *anchor)
 
 static bool needs_worker(const struct task *task)
 {
-	return task->thread || !(task->compilation->lost || task->compilation->dropped);
+	return !task->compilation || !(task->compilation->lost || task->compilation->dropped);
 }
 
 static void begin_task(struct task *task)
@@ -157,6 +157,8 @@ static void begin_task(struct task *task)
 static struct job job_for(const struct task *task)
 {
 	const struct core_thread *thread = task->thread;
+	if (task->query.size)
+		return (struct job){ .wants = task->wants, .query = task->query };
 	if (!thread)
 		return (struct job){ .id = task->compilation->id,
 				     .wants = task->wants,

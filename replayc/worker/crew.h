@@ -15,7 +15,7 @@ struct plugin_facts {
 	char *passes;          /* each after a space, or NULL if it does not say */
 	unsigned capabilities; /* enum jitlog_capability */
 	enum jitlog_unwind unwind;
-	bool lists_frames;
+	bool lists_frames, reflects;
 	bool direct; /* the dump is at its own addresses */
 };
 
@@ -37,11 +37,12 @@ struct outcome {
 	struct crash_site *crash;
 };
 
-/* A compilation to replay, or a thread whose interpreter frames are wanted. */
+/* A compilation to replay, a thread whose interpreter frames are wanted, or a query. */
 struct task {
 	const struct compilation *compilation;
 	const struct core_thread *thread;
 	uint64_t object;                   /* with a thread: an address to describe instead */
+	struct jitlog_query query;         /* if its size is not 0 */
 	unsigned wants;                    /* enum jitlog_want */
 	const struct variation *variation; /* or NULL */
 	struct transcript *transcript;     /* made if there are any wants */

@@ -91,7 +91,8 @@ static void take_event(struct crew *crew, struct member *member, const struct ev
 		crew->facts.passes = NULL;
 		crew->facts.capabilities = event->numbers[0];
 		crew->facts.unwind = event->numbers[1];
-		crew->facts.lists_frames = event->numbers[2];
+		crew->facts.lists_frames = event->numbers[2] & HAS_FRAMES;
+		crew->facts.reflects = event->numbers[2] & HAS_REFLECT;
 	} else if (event->kind == EVENT_PASS && !member->ready) {
 		append_string(&crew->facts.passes, " %s", text);
 	} else if (event->kind == EVENT_READY && !member->ready) {

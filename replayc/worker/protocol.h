@@ -56,19 +56,26 @@ struct variation {
 /* Among a job's wants: the plug-in makes its diagnostics, but only EVENT_READ tells of them. */
 #define WANT_READS (1U << 31)
 
-/* A log to replay or, with id 0, a thread whose interpreter frames are wanted. */
+/* A log to replay or, with id 0, a query or a thread whose interpreter frames are wanted. */
 struct job {
 	uint64_t id;
 	unsigned wants; /* enum jitlog_want; with any, events tell the whole story */
 	int tid;
 	uint64_t pc, sp, fp, thread_pointer;
-	uint64_t object; /* if not 0, an address to describe, in place of a thread */
+	uint64_t object;           /* if not 0, an address to describe, in place of a thread */
+	struct jitlog_query query; /* if its size is not 0 */
 	struct variation variation;
+};
+
+/* The plug-in's optional functions. */
+enum {
+	HAS_FRAMES = 1,
+	HAS_REFLECT = 2,
 };
 
 /* Each has numbers and a text, as noted. A position is the EVENT_PLACEs just before its user. */
 enum event_kind {
-	EVENT_PLUGIN,   /* capabilities, unwind, has frames(); "NAME BUILD" */
+	EVENT_PLUGIN,   /* capabilities, unwind, its HAS_ flags; "NAME BUILD" */
 	EVENT_READY,    /* whether the dump is at its own addresses */
 	EVENT_FATAL,    /* why the worker cannot go on */
 	EVENT_BEGIN,    /* a job starts, or starts again */
@@ -82,6 +89,8 @@ enum event_kind {
 	EVENT_NAME,     /* address; its name */
 	EVENT_RULE,     /* offset; a struct jitlog_frame_rule */
 	EVENT_FRAME,    /* stack address */
+	EVENT_STALE,    /* the lowest and the highest stack pointer of deoptimised frames */
+	EVENT_REPLY,    /* its enum reply_kind; see reply.h */
 	EVENT_BLOCK,    /* its name */
 	EVENT_EDGE,     /* the name of the block that it leads to */
 	EVENT_ORIGIN,   /* of the next line */

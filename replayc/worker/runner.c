@@ -7,6 +7,7 @@
 
 #include "replayc/base/clock.h"
 #include "replayc/worker/memory.h"
+#include "replayc/worker/reply.h"
 #include "replayc/worker/sandbox.h"
 #include "replayc/worker/worker.h"
 
@@ -141,11 +142,42 @@ static void on_locals(void *context, uint64_t at, const struct jitlog_position *
 	}
 }
 
-static struct jitlog_replayer *open_replayer(const struct worker *worker)
+static void on_deoptimised(void *context, uint64_t low, uint64_t high)
+{
+	(void)context;
+	send_string(EVENT_STALE, NULL, NUMBERS(low, high));
+}
+
+static void send_reply(struct reply reply)
+{
+	char bytes[MAX_EVENT_TEXT];
+	send_event(EVENT_REPLY, bytes, pack_reply(reply, bytes, sizeof(bytes)),
+		   NUMBERS(reply.kind));
+}
+
+static void on_thread(void *context, const struct jitlog_thread_state *state)
+{
+	(void)context;
+	send_reply((struct reply){ REPLY_THREAD, .thread = *state });
+}
+
+static void on_object(void *context, const struct jitlog_object *object)
+{
+	(void)context;
+	send_reply((struct reply){ REPLY_OBJECT, .object = *object });
+}
+
+static void on_member(void *context, const struct jitlog_member *value)
+{
+	(void)context;
+	send_reply((struct reply){ REPLY_VALUE, .value = *value });
+}
+
+static struct jitlog_replayer *open_replayer(const struct worker *worker, bool direct)
 {
 	const struct jitlog_host host = {
 		.size = sizeof(host),
-		.direct = worker->direct && !board->translate,
+		.direct = direct,
 		.pass = on_pass,
 		.section = on_section,
 		.text = on_text,
@@ -161,6 +193,10 @@ static struct jitlog_replayer *open_replayer(const struct worker *worker)
 		.edge = on_edge,
 		.origin = on_origin,
 		.locals = on_locals,
+		.deoptimised = on_deoptimised,
+		.thread = on_thread,
+		.object = on_object,
+		.member = on_member,
 	};
 	struct jitlog_error error;
 	struct jitlog_replayer *replayer =
@@ -261,7 +297,7 @@ static bool replay_log(const struct worker *worker, struct jitlog_replayer *repl
 	return !is_suspect(&judgement);
 }
 
-static bool list_frames(struct jitlog_replayer *replayer)
+static void list_frames(struct jitlog_replayer *replayer)
 {
 	const struct job *job = present_job();
 	const struct jitlog_thread thread = {
@@ -273,18 +309,30 @@ static bool list_frames(struct jitlog_replayer *replayer)
 		.thread_pointer = job->thread_pointer,
 		.wants = job->wants,
 	};
-	board->in_progress = board->in_doubt = board->may_lack_copies = false;
 	bool whole = job->object ? jitlog_replay_describe(replayer, job->object)
 				 : jitlog_replay_frames(replayer, &thread);
 	const struct judgement judgement = { whole ? VERDICT_MATCH : VERDICT_UNREADABLE, NO_OFFSET,
 					     "they lead to memory that the dump lacks", false };
 	finish_job(&judgement, 0);
-	return true;
+}
+
+static void answer_query(struct jitlog_replayer *replayer)
+{
+	const char *problem = jitlog_replay_query(replayer, &present_job()->query);
+	struct judgement judgement = { problem ? VERDICT_UNREADABLE : VERDICT_MATCH, NO_OFFSET, "",
+				       false };
+	snprintf(judgement.reason, sizeof(judgement.reason), "%s", problem ?: "");
+	finish_job(&judgement, 0);
 }
 
 void run_jobs(const struct worker *worker)
 {
-	struct jitlog_replayer *replayer = open_replayer(worker);
+	bool direct = worker->direct && !board->translate;
+	struct jitlog_replayer *replayer = open_replayer(worker, direct), *reflector = replayer;
+	/* Queries meet wild pointers, and a translated read fails without costing a process. */
+	if (direct && jitlog_plugin_reflects(worker->plugin) &&
+	    worker->plugin->capabilities & JITLOG_CAN_RELOCATE)
+		reflector = open_replayer(worker, false);
 	bool reusable = !board->translate && !(worker->plugin->needs & JITLOG_NEEDS_FRESH_PROCESS);
 	if (!catch_faults(worker->direct) || !enter_sandbox(worker->plan->memory_limit, false))
 		fail_worker("cannot confine the worker, which needs seccomp and /proc: %s",
@@ -297,7 +345,14 @@ void run_jobs(const struct worker *worker)
 		board->pass[0] = '\0';
 		board->started = now_nanoseconds();
 		errno = 0;
-		bool fit = present_job()->id ? replay_log(worker, replayer) : list_frames(replayer);
+		board->in_progress = board->in_doubt = board->may_lack_copies = false;
+		bool fit = true;
+		if (present_job()->id)
+			fit = replay_log(worker, replayer);
+		else if (present_job()->query.size)
+			answer_query(reflector);
+		else
+			list_frames(replayer);
 		if (!fit || !reusable)
 			depart(DEPARTURE_RENEWAL);
 		board->fresh = false;

@@ -113,8 +113,10 @@ static void load_plugin(struct worker *worker)
 	char identity[MAX_EVENT_TEXT];
 	snprintf(identity, sizeof(identity), "%s %s", plugin->compiler->name,
 		 plugin->compiler->build);
+	unsigned functions = (plugin->frames ? HAS_FRAMES : 0) |
+			     (jitlog_plugin_reflects(plugin) ? HAS_REFLECT : 0);
 	send_string(EVENT_PLUGIN, identity,
-		    NUMBERS(plugin->capabilities, plugin->unwind, plugin->frames != NULL));
+		    NUMBERS(plugin->capabilities, plugin->unwind, functions));
 	for (const char *const *pass = plugin->passes; pass && *pass; pass++)
 		send_string(EVENT_PASS, *pass, NULL);
 	flush_outbox();

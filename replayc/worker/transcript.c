@@ -153,6 +153,14 @@ static void record_diagnostic(struct transcript *transcript, const struct event 
 	case EVENT_FRAME:
 		add_mark(transcript, &transcript->frames, event->numbers[0], NULL);
 		break;
+	case EVENT_STALE:
+		*APPEND(transcript->stale, transcript->stale_count) =
+			(struct bounds){ event->numbers[0], event->numbers[1] };
+		break;
+	case EVENT_REPLY:
+		*APPEND(transcript->replies, transcript->reply_count) =
+			unpack_reply(event->numbers[0], text, event->size);
+		break;
 	case EVENT_BLOCK:
 	case EVENT_EDGE:
 	case EVENT_ORIGIN:
@@ -266,6 +274,10 @@ void clear_transcript(struct transcript *transcript)
 		free(transcript->files[i].bytes);
 	}
 	free(transcript->files);
+	for (size_t i = 0; i < transcript->reply_count; i++)
+		free(transcript->replies[i].texts);
+	free(transcript->replies);
+	free(transcript->stale);
 	free_marks(&transcript->map);
 	free_marks(&transcript->names);
 	free_marks(&transcript->rules);

@@ -3,6 +3,7 @@
 #define REPLAYC_TRANSCRIPT_H
 
 #include "replayc/worker/protocol.h"
+#include "replayc/worker/reply.h"
 
 #define MAX_TRANSCRIPT_BYTES (UINT64_C(256) << 20)
 
@@ -70,6 +71,10 @@ struct transcript {
 	struct note *notes;
 	size_t note_count;
 	struct marks map, names, rules, frames, locals, gates;
+	struct bounds *stale; /* the stack pointers of deoptimised frames, innermost first */
+	size_t stale_count;
+	struct reply *replies;
+	size_t reply_count;
 	struct handed_file *files;
 	size_t file_count;
 	struct jitlog_range *reads; /* with WANT_READS */

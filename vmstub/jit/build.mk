@@ -1,7 +1,7 @@
 # Builds the compiler three times from one source: recording (vmstub), with the macros off
 # (vmstub-nolog), and as the replay plug-in.
 
-JIT_SOURCES := $(filter-out vmstub/jit/plugin.c,$(wildcard vmstub/jit/*.c))
+JIT_SOURCES := $(filter-out vmstub/jit/plugin.c vmstub/jit/reflect%,$(wildcard vmstub/jit/*.c))
 NARROW_SOURCES := $(addprefix vmstub/,advice/narrow.c advice/read.c advice/syntax.c advice/write.c \
 	classfile/arena.c classfile/symbol.c classfile/table.c)
 JIT_HOST_SOURCES := $(JIT_SOURCES) $(filter-out vmstub/advice/narrow.c, \

@@ -53,7 +53,9 @@ void list_locals(struct compilation *c, const struct method *method, uint32_t bc
 		 const uint8_t *types, local_list *locals, int *local_of);
 void report_interpreter_locals(struct compilation *c, const struct frame *frame,
 			       const struct jitlog_position *position);
-void describe_object(struct compilation *c, const struct object *object);
+
+/* Spells the first type of a descriptor, as java/lang/String[]. Returns NULL if there is none. */
+const char *type_name(struct compilation *c, const char *descriptor);
 
 /* print.c */
 

@@ -1,12 +1,8 @@
-/* Gives a method's locals their names and types, and says what a reference points to. */
+/* Gives a method's locals their names and types. */
 #include <string.h>
 
 #include "vmstub/jit/flow.h"
 #include "vmstub/jit/passes.h"
-
-enum {
-	MOST_CHARACTERS = 80
-};
 
 static const struct java_type {
 	const char *name;
@@ -29,8 +25,7 @@ static const struct java_type *java_type(char letter)
 	return type;
 }
 
-/* Spells the first type of a descriptor, as java/lang/String[]. */
-static const char *type_name(struct compilation *c, const char *descriptor)
+const char *type_name(struct compilation *c, const char *descriptor)
 {
 	size_t dimensions = strspn(descriptor, "[");
 	const char *element = descriptor + dimensions, *name = java_type(*element)->name;
@@ -130,52 +125,4 @@ void report_interpreter_locals(struct compilation *c, const struct frame *frame,
 		locals.items[local_of[slot]].number = (intptr_t)(FIXED(c, frame->locals) + slot);
 	}
 	JITLOG_LOCALS(c->log, (uintptr_t)frame, position, locals.items, locals.count);
-}
-
-static const void *field_of(struct compilation *c, const struct object *object, const char *name)
-{
-	const struct class *class = FIXED(c, object->class);
-	const struct field *fields = FIXED(c, class->fields);
-
-	for (unsigned i = 0; i < FIXED(c, class->field_count); i++)
-		if (!strcmp(FIXED_STRING(c, FIXED(c, fields[i].name)), name))
-			return (const char *)object + FIXED(c, fields[i].offset);
-	return NULL;
-}
-
-static void describe_string(struct compilation *c, const struct object *string)
-{
-	const struct array *const *value = field_of(c, string, "value");
-	const uint8_t *coder = field_of(c, string, "coder");
-	const struct array *bytes = value && coder ? FIXED(c, *value) : NULL;
-
-	if (!bytes)
-		return;
-	bool is_utf16 = FIXED(c, *coder);
-	int32_t length = FIXED(c, bytes->length) >> is_utf16;
-
-	trace(c, " \"");
-	for (int32_t i = 0; i < length && i < MOST_CHARACTERS; i++) {
-		unsigned unit = is_utf16 ? FIXED(c, ((const uint16_t *)bytes->data)[i])
-					 : FIXED(c, bytes->data[i]);
-
-		if (unit < ' ' || unit > '~')
-			trace(c, "\\u%04x", unit);
-		else
-			trace(c, "%s%c", unit == '"' || unit == '\\' ? "\\" : "", unit);
-	}
-	trace(c, "\"%s", length > MOST_CHARACTERS ? "..." : "");
-}
-
-void describe_object(struct compilation *c, const struct object *object)
-{
-	const char *name = class_name(c, FIXED(c, object->class)) ?: "?";
-
-	if (*name == '[')
-		trace(c, "%s of length %d", type_name(c, name) ?: name,
-		      FIXED(c, ((const struct array *)object)->length));
-	else
-		trace(c, "%s", name);
-	if (!strcmp(name, "java/lang/String"))
-		describe_string(c, object);
 }

@@ -1,6 +1,5 @@
 /* The compiler's replay build, as replayc loads it. */
-#include "jitlog_plugin.h"
-#include "vmstub/jit/passes.h"
+#include "vmstub/jit/reflect.h"
 
 enum {
 	MOST_OVERRIDES = 64,
@@ -34,11 +33,19 @@ static void compile(struct jitlog *log, const struct jitlog_request *asked)
 	jit_release(&last_result);
 }
 
+/* An exit's link starts below all compiled frames, and moves past each one that is handed over. */
+static void report_deoptimised(struct compilation *c, const struct compiled_exit *exit)
+{
+	JITLOG_DEOPTIMISED(c->log, (uintptr_t)exit, (uintptr_t)FIXED(c, exit->link));
+}
+
 static void report_frames(struct compilation *c, const struct frame *frame)
 {
 	for (int left = MOST_FRAMES; frame && left; frame = FIXED(c, frame->caller), left--) {
-		if (FIXED(c, frame->kind) == FRAME_COMPILED)
+		if (FIXED(c, frame->kind) == FRAME_COMPILED) {
+			report_deoptimised(c, (const struct compiled_exit *)frame);
 			continue;
+		}
 		const struct jitlog_position *position =
 			method_position(c, FIXED(c, frame->method), FIXED(c, frame->bci));
 
@@ -80,6 +87,31 @@ static void describe(struct jitlog *log, const void *root, const void *object)
 	jit_release(&last_result);
 }
 
+static void answer(struct compilation *c, const struct jitlog_query *query)
+{
+	static void (*const topics[])(struct compilation * c, const struct jitlog_query *query) = {
+		[JITLOG_OF_THREADS] = reflect_threads, [JITLOG_OF_THREAD] = reflect_thread,
+		[JITLOG_OF_CLASSES] = reflect_classes, [JITLOG_OF_STATICS] = reflect_statics,
+		[JITLOG_OF_OBJECT] = reflect_object,
+	};
+
+	if (query->topic >= sizeof(topics) / sizeof(*topics))
+		refuse_query(c, "this plug-in is older than the question");
+	topics[query->topic](c, query);
+}
+
+static void reflect(struct jitlog *log, const struct jitlog_query *query)
+{
+	struct compilation c = { .log = log, .environment = query->root, .result = &last_result };
+
+	jit_release(&last_result);
+	if (!setjmp(c.bailout))
+		answer(&c, query);
+	else if (last_result.bailout != BAILOUT_MALFORMED)
+		JITLOG_REFUSE(log, "the plug-in ran out of memory");
+	jit_release(&last_result);
+}
+
 const struct jitlog_plugin jitlog_plugin = {
 	.size = sizeof(jitlog_plugin),
 	.version = JITLOG_PLUGIN_VERSION,
@@ -92,4 +124,5 @@ const struct jitlog_plugin jitlog_plugin = {
 	.compile = compile,
 	.frames = frames,
 	.describe = describe,
+	.reflect = reflect,
 };

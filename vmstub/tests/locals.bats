@@ -29,6 +29,11 @@ stop_at_turn() {
 	exit_core dump "$@" -cp "$PROGRAMS" Locals 1001
 }
 
+# The same turn, but the code waits for a lock there, and so is still the compiled one.
+block_at_turn() {
+	exit_core dump "$@" -cp "$PROGRAMS" Locals 1001 block
+}
+
 @test "interpreter frames show locals of each type, and what references point to" {
 	stop_at_turn --interpret
 	[ "$(values charge interpreted rate fee share small)" = "$CHARGE" ]
@@ -39,8 +44,8 @@ stop_at_turn() {
 	[ "$(locals_of charge interpreted)" = "$(locals_of charge interpreted --relocate)" ]
 }
 
-@test "inlined frames at a trap show live locals from the saved registers, and no dead ones" {
-	stop_at_turn --compile-threshold 100
+@test "inlined frames at a lock show live locals from the saved registers, and no dead ones" {
+	block_at_turn --compile-threshold 100
 	[ "$(values charge inlined rate fee share small)" = "$CHARGE" ]
 	[ "$(values settle inlined turn isOdd unused)" = 'turn=1001 isOdd=true unused=optimised out' ]
 	[ "$(values main jit turn)" = turn=1001 ]
@@ -49,6 +54,17 @@ stop_at_turn() {
 @test "a frame that was handed back to the interpreter shows no value for what it did not get" {
 	stop_at_turn --compile-threshold 100
 	[ "$(values charge interpreted turn rate fee share small)" = "turn=optimised out $CHARGE" ]
+}
+
+@test "a frame that was handed back shows its methods once, also in a pack" {
+	local file
+	stop_at_turn --compile-threshold 100
+	replayc pack dump -o pack
+	for file in dump pack; do
+		replayc bt --json $file | jq -r '.threads[0].frames[] | select(.deoptimised or
+			(.function | startswith("Locals")))? | .function | sub("\\(.*"; "")' | xargs >calls
+		[ "$(<calls)" = "Locals\$Account.charge Locals.settle <deoptimised frame> Locals.main" ]
+	done
 }
 
 @test "compiled frames in a call show locals from their stack slots" {
@@ -60,7 +76,7 @@ stop_at_turn() {
 
 @test "both debug modes keep every local that is in scope" {
 	for mode in fsd mifs; do
-		stop_at_turn --compile-threshold 100 --debug-mode "$mode"
+		block_at_turn --compile-threshold 100 --debug-mode "$mode"
 		[ "$(values settle jit turn isOdd unused)" = "$SETTLE" ]
 		[ "$(locals_of settle jit | jq -r '.[0].description')" = "Locals\$Account" ]
 	done
@@ -75,8 +91,9 @@ stop_at_turn() {
 
 @test "without a table of variables, locals go by their slots and arguments keep their types" {
 	javac -g:none -d bare "$ROOT/testdata/jit/programs/Locals.java"
-	exit_core dump --compile-threshold 100 -cp bare Locals 1001
+	exit_core dump --compile-threshold 100 -cp bare Locals 1001 block
 	[ "$(values charge inlined L2 L7)" = 'L2=250.25 L7=125.125' ]
+	exit_core dump --compile-threshold 100 -cp bare Locals 1001
 	[ "$(locals_of settle interpreted | jq -r 'map("\(.type) \(.name)") | join(", ")')" = \
 		"Locals\$Account L0, int L1, int[] L2" ]
 }

@@ -18,6 +18,11 @@
 #define UNRULY_NEEDS 0
 #endif
 
+/* By default it is a plug-in of the first release, whose reflect() a host must not see. */
+#ifndef UNRULY_SIZE
+#define UNRULY_SIZE offsetof(struct jitlog_plugin, reflect)
+#endif
+
 #define BITE (1 << 20)
 
 static volatile bool forever = true;
@@ -54,11 +59,9 @@ static void break_out(enum vice vice, const char *path)
 		_exit(3);
 }
 
-uint8_t misbehave(struct jitlog *log, const struct runtime *runtime, const struct routine *routine)
+static void commit(enum vice vice, const char *path)
 {
-	enum vice vice = JITLOG_FIXED_DATA(log, routine->vice);
-	uint8_t poisoned = poison;
-	break_out(vice, JITLOG_FIXED_STRING(log, JITLOG_FIXED_DATA(log, routine->name)));
+	break_out(vice, path);
 	assert(vice != VICE_ASSERT);
 	while (vice == VICE_LOOP && forever)
 		continue;
@@ -66,7 +69,14 @@ uint8_t misbehave(struct jitlog *log, const struct runtime *runtime, const struc
 		eat_memory();
 	else if (vice == VICE_RECURSE)
 		recurse(&(int){ 0 });
-	else if (vice == VICE_JUMP)
+}
+
+uint8_t misbehave(struct jitlog *log, const struct runtime *runtime, const struct routine *routine)
+{
+	enum vice vice = JITLOG_FIXED_DATA(log, routine->vice);
+	uint8_t poisoned = poison;
+	commit(vice, JITLOG_FIXED_STRING(log, JITLOG_FIXED_DATA(log, routine->name)));
+	if (vice == VICE_JUMP)
 		((void (*)(void))(uintptr_t)JITLOG_FIXED_DATA(log, runtime->first_code))();
 	else if (vice == VICE_SCRIBBLE)
 		((struct runtime *)runtime)->bias++;
@@ -110,8 +120,32 @@ static void report_frames(struct jitlog *log, const struct jitlog_thread *thread
 	}
 }
 
+/* Its one class has a field for each vice, which refers to an object whose reading commits it. */
+static void reflect(struct jitlog *log, const struct jitlog_query *query)
+{
+	static const struct jitlog_member members[] = {
+		{ sizeof(*members), "fine\033", "int", "7", 0 },
+		{ sizeof(*members), "loops", NULL, NULL, VICE_LOOP },
+		{ sizeof(*members), "opens", NULL, NULL, VICE_OPEN },
+		{ sizeof(*members), "recurses", NULL, NULL, VICE_RECURSE },
+	};
+	static const struct jitlog_member class = { sizeof(class), "bad/Habits", NULL, NULL, BITE };
+	static const struct jitlog_object object = { sizeof(object), "bad/Habits",
+						     JITLOG_SHAPE_RECORD, 0 };
+	uintptr_t address = (uintptr_t)query->address;
+	if (query->topic == JITLOG_OF_CLASSES)
+		JITLOG_MEMBER(log, &class);
+	if (query->topic == JITLOG_OF_STATICS)
+		JITLOG_OBJECT(log, &object);
+	for (size_t i = 0;
+	     query->topic == JITLOG_OF_STATICS && i < sizeof(members) / sizeof(*members); i++)
+		JITLOG_MEMBER(log, &members[i]);
+	if (query->topic == JITLOG_OF_OBJECT)
+		commit(address, "escaped");
+}
+
 const struct jitlog_plugin jitlog_plugin = {
-	.size = sizeof(jitlog_plugin),
+	.size = UNRULY_SIZE,
 	.version = JITLOG_PLUGIN_VERSION,
 	.compiler = &unruly_compiler,
 	.capabilities = UNRULY_CAPABILITIES,
@@ -120,4 +154,5 @@ const struct jitlog_plugin jitlog_plugin = {
 	.passes = (const char *const[]){ "fold", "misbehave", "emit", NULL },
 	.compile = compile,
 	.frames = report_frames,
+	.reflect = reflect,
 };

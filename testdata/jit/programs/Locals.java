@@ -1,6 +1,7 @@
 /** Ends the process inside hot methods with locals of each type, at the turn that it is given. */
 public final class Locals {
 	static int exitAt = -1;
+	static final Object[] gates = { new Object(), new Object() };
 
 	static final class Account {
 		long balance = 1L << 40;
@@ -9,8 +10,10 @@ public final class Locals {
 			long fee = balance / 1000 - turn;
 			float share = turn / 8f;
 			byte small = (byte) (turn | 0x80);
-			if (turn == exitAt)
-				System.exit(0);
+			synchronized (gates[turn / 1001 % 2]) {
+				if (turn == exitAt)
+					System.exit(0);
+			}
 			return fee + (long) (rate * share) + small + note.length();
 		}
 	}
@@ -36,11 +39,29 @@ public final class Locals {
 		return triple + square;
 	}
 
+	/** Ends the process once this thread has stopped at the gate of turn 1001. */
+	static void closeGate() {
+		Thread walker = Thread.currentThread();
+		Thread keeper = new Thread(() -> {
+			synchronized (gates[1]) {
+				isDone = true;
+				while (walker.getState() != Thread.State.BLOCKED)
+					Thread.yield();
+				System.exit(0);
+			}
+		});
+		keeper.start();
+		while (!isDone)
+			Thread.yield();
+	}
+
 	public static void main(String[] arguments) {
 		Account account = new Account();
 		int[] history = new int[12];
 		if (arguments[0].equals("spin"))
 			spin(history);
+		if (arguments.length > 1)
+			closeGate();
 		exitAt = Integer.parseInt(arguments[0]);
 		long total = 0;
 		for (int turn = 0; turn <= exitAt; turn++)
