@@ -7,6 +7,7 @@
 #include "replayc/cli/command.h"
 #include "replayc/dump/locals.h"
 #include "replayc/dump/plugins.h"
+#include "replayc/render/process.h"
 #include "replayc/render/threads.h"
 #include "replayc/render/values.h"
 #include "replayc/values/value.h"
@@ -143,6 +144,17 @@ static enum reading choose_reading(struct dump *dump, const char *expression)
 	return is_library && has_plugin(dump) ? PROGRAM_THEN_C : ONLY_C;
 }
 
+static void complain_of_unknown(struct dump *dump, const char *expression, const char *lack)
+{
+	const struct core_module *program = core_executable(dump->core);
+	char *problem = program ? binary_problem(dump, program) : NULL;
+	if (problem)
+		complain_of(dump, "%s", problem);
+	complain_of(dump, "no global is named '%.*s', and %s", (int)name_length(expression),
+		    expression, lack ?: "the expression starts with no class that is loaded");
+	free(problem);
+}
+
 static bool describe_expression(struct dump *dump, const char *expression, json_t *object)
 {
 	enum reading reading = choose_reading(dump, expression);
@@ -154,9 +166,7 @@ static bool describe_expression(struct dump *dump, const char *expression, json_
 	if (found == LOOKUP_FOREIGN && reading == PROGRAM_THEN_C)
 		found = describe_in_c(dump, expression, object) ? LOOKUP_FOUND : LOOKUP_FAILED;
 	else if (found == LOOKUP_FOREIGN)
-		complain_of(dump, "no global is named '%.*s', and %s", (int)name_length(expression),
-			    expression,
-			    lack ?: "the expression starts with no class that is loaded");
+		complain_of_unknown(dump, expression, lack);
 	free(lack);
 	return found == LOOKUP_FOUND;
 }
