@@ -65,6 +65,11 @@ const char *text_member(const json_t *object, const char *key)
 	return json_string_value(json_object_get(object, key));
 }
 
+json_int_t number_member(const json_t *object, const char *key)
+{
+	return json_integer_value(json_object_get(object, key));
+}
+
 json_t *add_array(json_t *object, const char *key)
 {
 	json_t *array = json_array();

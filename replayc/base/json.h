@@ -17,8 +17,9 @@ void set_flag(json_t *object, const char *key, bool flag);
 void set_address(json_t *object, const char *key, uint64_t address);
 void set_hex(json_t *object, const char *key, const uint8_t *bytes, size_t size);
 
-/* Returns a member that is a string, or else NULL. */
+/* These return a member of that kind, or else NULL or 0. */
 const char *text_member(const json_t *object, const char *key);
+json_int_t number_member(const json_t *object, const char *key);
 
 /* These add an empty container, which its parent owns, and return it. */
 json_t *add_array(json_t *object, const char *key);

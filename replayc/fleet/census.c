@@ -27,11 +27,6 @@ static json_t *table_in(json_t *object, const char *key)
 	return json_object_get(object, key) ?: add_object(object, key);
 }
 
-static json_int_t number_in(const json_t *object, const char *key)
-{
-	return json_integer_value(json_object_get(object, key));
-}
-
 /* Sets a flag, and returns whether it was clear. */
 static bool is_first(json_t *object, const char *key)
 {
@@ -60,14 +55,14 @@ static bool joins_run(struct fleet *fleet, json_t *run, const struct sender *sen
 		set_number(run, "of", (uint64_t)sender->of);
 		set_number(run, "busy", (uint64_t)sender->busy);
 	}
-	if (strcmp(json_string_value(json_object_get(run, "run")), sender->run ?: "") == 0)
+	if (strcmp(text_member(run, "run"), sender->run ?: "") == 0)
 		return true;
 	if (is_first(table_in(run, "strays"), file))
 		add_problem(
 			fleet,
 			"%s has lines of another run of %s than the first in %s, which are left "
 			"out; give all shards the same N, selector and dumps, by the same names",
-			file, sender->command, json_string_value(json_object_get(run, "file")));
+			file, sender->command, text_member(run, "file"));
 	return false;
 }
 
@@ -81,7 +76,7 @@ bool count_line(struct fleet *fleet, const struct sender *sender, const char *pa
 	json_t *shard = table_in(table_in(run, "shards"), key.text);
 	set_number(shard, "due", (uint64_t)sender->lines);
 	if (is_first(table_in(table_in(run, "dumps"), path), key.text)) {
-		set_number(shard, "seen", (uint64_t)number_in(shard, "seen") + 1);
+		set_number(shard, "seen", (uint64_t)number_member(shard, "seen") + 1);
 		return true;
 	}
 	if (!is_first(shard, "doubled"))
@@ -101,10 +96,10 @@ bool count_line(struct fleet *fleet, const struct sender *sender, const char *pa
 static void note_missing_of(struct fleet *fleet, const char *command, json_t *run)
 {
 	json_t *shards = json_object_get(run, "shards");
-	json_int_t of = number_in(run, "of"), busy = number_in(run, "busy"), named = 0;
+	json_int_t of = number_member(run, "of"), busy = number_member(run, "busy"), named = 0;
 	for (json_int_t number = 1; number <= busy && named < LOST_SHARDS_NAMED; number++) {
 		const json_t *shard = json_object_get(shards, key_of(number).text);
-		json_int_t due = number_in(shard, "due"), seen = number_in(shard, "seen");
+		json_int_t due = number_member(shard, "due"), seen = number_member(shard, "seen");
 		named += !shard;
 		if (!shard)
 			add_problem(fleet, "shard %lld/%lld of %s is lost; run it again", number,

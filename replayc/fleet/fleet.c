@@ -9,11 +9,6 @@
 #include "replayc/dump/diagnosis.h"
 #include "replayc/fleet/census.h"
 
-static const char *text_in(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key));
-}
-
 static uint64_t number_at(const json_t *object, const char *key)
 {
 	return (uint64_t)json_integer_value(json_object_get(object, key));
@@ -22,7 +17,7 @@ static uint64_t number_at(const json_t *object, const char *key)
 /* Returns VERDICT_COUNT for an object without a verdict that this version knows. */
 static enum verdict verdict_in(const json_t *object)
 {
-	const char *name = text_in(object, "verdict") ?: "";
+	const char *name = text_member(object, "verdict") ?: "";
 	enum verdict verdict = 0;
 	while (verdict < VERDICT_COUNT && strcmp(verdicts[verdict].name, name) != 0)
 		verdict++;
@@ -33,7 +28,7 @@ static struct outcome outcome_in(const json_t *item)
 {
 	struct outcome outcome = {
 		.verdict = verdict_in(item),
-		.reason = copy_string(text_in(item, "reason")),
+		.reason = copy_string(text_member(item, "reason")),
 		.difference = NO_OFFSET,
 	};
 	if (json_object_get(item, "first_difference"))
@@ -41,9 +36,9 @@ static struct outcome outcome_in(const json_t *item)
 	const json_t *crash = json_object_get(item, "crash");
 	if (crash) {
 		outcome.crash = allocate(1, sizeof(*outcome.crash));
-		outcome.crash->pass = copy_string(text_in(crash, "pass"));
-		outcome.crash->function = copy_string(text_in(crash, "function"));
-		outcome.crash->file = copy_string(text_in(crash, "file"));
+		outcome.crash->pass = copy_string(text_member(crash, "pass"));
+		outcome.crash->function = copy_string(text_member(crash, "function"));
+		outcome.crash->file = copy_string(text_member(crash, "file"));
 		outcome.crash->line = (unsigned)number_at(crash, "line");
 	}
 	return outcome;
@@ -62,7 +57,7 @@ static void take_results(const struct fleet *fleet, struct merged_dump *dump, co
 			*APPEND(dump->results, dump->result_count) = (struct result){
 				.id = number_at(item, "id"),
 				.anchor = number_at(item, "anchor"),
-				.name = copy_string(text_in(item, "name") ?: ""),
+				.name = copy_string(text_member(item, "name") ?: ""),
 				.outcome = outcome_in(item),
 			};
 	}
@@ -72,9 +67,9 @@ static void take_triage(struct merged_dump *dump, const json_t *line)
 {
 	enum verdict verdict = verdict_in(line);
 	bool unanswered = json_object_get(line, "compilation") ||
-			  strcmp(text_in(line, "answer"), answer_name(ANSWER_UNKNOWN)) == 0;
-	dump->signature = copy_string(text_in(line, "signature"));
-	dump->next = copy_string(text_in(line, "next"));
+			  strcmp(text_member(line, "answer"), answer_name(ANSWER_UNKNOWN)) == 0;
+	dump->signature = copy_string(text_member(line, "signature"));
+	dump->next = copy_string(text_member(line, "next"));
 	if (verdict != VERDICT_COUNT)
 		dump->triage_status = verdicts[verdict].status;
 	else if (unanswered)
@@ -101,7 +96,8 @@ static bool is_of_verify(const json_t *line)
 
 static bool is_of_triage(const json_t *line)
 {
-	return text_in(line, "answer") && text_in(line, "signature") && text_in(line, "next");
+	return text_member(line, "answer") && text_member(line, "signature") &&
+	       text_member(line, "next");
 }
 
 static bool read_sender(json_t *line, struct sender *sender)
@@ -120,7 +116,7 @@ static bool read_sender(json_t *line, struct sender *sender)
 /* Returns false if neither verify nor triage printed the line. */
 static bool take_line(struct fleet *fleet, json_t *line, const char *file)
 {
-	const char *path = text_in(line, "dump"), *trouble = text_in(line, "error");
+	const char *path = text_member(line, "dump"), *trouble = text_member(line, "error");
 	bool verified = is_of_verify(line), triaged = is_of_triage(line);
 	struct sender sender;
 	if (!path || !(verified || triaged || trouble) || !read_sender(line, &sender))

@@ -168,11 +168,6 @@ void put_pack_note(struct core_writer *writer, const json_t *note)
 }
 
 /* A member that is missing, or of another type, reads as 0, false or "". */
-static json_int_t number_of(const json_t *object, const char *key)
-{
-	return json_integer_value(json_object_get(object, key));
-}
-
 static bool flag_of(const json_t *object, const char *key)
 {
 	return json_is_true(json_object_get(object, key));
@@ -180,7 +175,7 @@ static bool flag_of(const json_t *object, const char *key)
 
 static const char *text_of(const json_t *object, const char *key)
 {
-	return json_string_value(json_object_get(object, key)) ?: "";
+	return text_member(object, key) ?: "";
 }
 
 static uint64_t address_of(const json_t *object, const char *key)
@@ -195,7 +190,7 @@ bool read_pack_note(struct dump *dump)
 	if (!text)
 		return true;
 	dump->pack = size <= LARGEST_NOTE ? json_loadb(text, size, 0, NULL) : NULL;
-	json_int_t version = number_of(dump->pack, "version");
+	json_int_t version = number_member(dump->pack, "version");
 	if (version > PACK_VERSION) {
 		complain_of(dump,
 			    "it is a pack of version %lld, and replayc " PROJECT_VERSION
@@ -215,9 +210,9 @@ bool read_pack_note(struct dump *dump)
 struct pack_facts pack_facts(const struct dump *dump)
 {
 	return (struct pack_facts){
-		.version = (uint64_t)number_of(dump->pack, "version"),
-		.dump_size = (uint64_t)number_of(dump->pack, "dump_size"),
-		.compilations = (uint64_t)number_of(dump->pack, "compilations"),
+		.version = (uint64_t)number_member(dump->pack, "version"),
+		.dump_size = (uint64_t)number_member(dump->pack, "dump_size"),
+		.compilations = (uint64_t)number_member(dump->pack, "compilations"),
 		.omits_suspects = flag_of(dump->pack, "omits_suspects"),
 	};
 }
@@ -229,10 +224,10 @@ static struct core_frame take_frame(const json_t *object)
 		.guessed = flag_of(object, "guessed"),
 		.trampoline = flag_of(object, "trampoline"),
 		.interrupted = flag_of(object, "interrupted"),
-		.signal = { .number = (int)number_of(object, "signal"),
+		.signal = { .number = (int)number_member(object, "signal"),
 			    .has_code = json_object_get(object, "code"),
 			    .has_address = json_object_get(object, "address"),
-			    .code = (int)number_of(object, "code"),
+			    .code = (int)number_member(object, "code"),
 			    .address = address_of(object, "address") },
 	};
 	frame.lookup_pc = frame.registers.pc - !(frame.interrupted || frame.trampoline);
@@ -260,8 +255,8 @@ static void take_place(struct transcript *transcript, const json_t *place)
 	const struct event event = {
 		EVENT_PLACE,
 		(uint32_t)(strlen(function) + 1 + strlen(file) + 1 + strlen(bytecode)),
-		{ (uint64_t)number_of(place, "line"),
-		  (uint64_t)number_of(place, "bytecode_index") },
+		{ (uint64_t)number_member(place, "line"),
+		  (uint64_t)number_member(place, "bytecode_index") },
 	};
 	record_event(transcript, &event, texts);
 	free(texts);
@@ -274,7 +269,7 @@ struct transcript *packed_interpreter_frames(const struct dump *dump, size_t anc
 	for (size_t i = 0; i < json_array_size(frames); i++) {
 		const json_t *frame = json_array_get(frames, i);
 		const json_t *places = json_object_get(frame, "places");
-		if ((size_t)number_of(frame, "anchor") != anchor)
+		if ((size_t)number_member(frame, "anchor") != anchor)
 			continue;
 		for (size_t j = 0; j < json_array_size(places); j++)
 			take_place(transcript, json_array_get(places, j));
@@ -288,7 +283,7 @@ struct transcript *packed_interpreter_frames(const struct dump *dump, size_t anc
 		const struct event event = { EVENT_STALE,
 					     .numbers = { address_of(range, "low"),
 							  address_of(range, "high") } };
-		if ((size_t)number_of(range, "anchor") == anchor)
+		if ((size_t)number_member(range, "anchor") == anchor)
 			record_event(transcript, &event, "");
 	}
 	return transcript;

@@ -53,7 +53,7 @@ void print_notes(const struct transcript *transcript, const char *pass)
 	}
 }
 
-static json_t *add_pass(json_t *passes, const char *name)
+json_t *add_pass(json_t *passes, const char *name)
 {
 	json_t *pass = append_object(passes);
 	set_value(pass, "name", text_json(name));

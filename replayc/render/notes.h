@@ -10,4 +10,7 @@
 void print_notes(const struct transcript *transcript, const char *pass);
 void notes_in_json(const struct transcript *transcript, const char *pass, json_t *object);
 
+/* Appends a pass with no sections or decisions yet, and returns it. */
+json_t *add_pass(json_t *passes, const char *name);
+
 #endif

@@ -19,11 +19,6 @@ static size_t count_repeats(const json_t *elements, size_t first)
 	return count >= FEWEST_FOLDED ? count : 1;
 }
 
-static size_t number_in(const json_t *node, const char *key)
-{
-	return (size_t)json_integer_value(json_object_get(node, key));
-}
-
 static void print_heading(const json_t *node)
 {
 	print_styled(STYLE_FAINT, "(%s%s) ", json_object_get(node, "statics") ? "class " : "",
@@ -33,7 +28,7 @@ static void print_heading(const json_t *node)
 	if (text_member(node, "state"))
 		print("%s ", text_member(node, "state"));
 	if (json_object_get(node, "length") && !text_member(node, "value"))
-		print("length %zu ", number_in(node, "length"));
+		print("length %zu ", (size_t)number_member(node, "length"));
 }
 
 static void print_leaf(const json_t *node)
@@ -53,7 +48,7 @@ static void print_tree(const json_t *node, int indent)
 {
 	const json_t *members = json_object_get(node, "members");
 	const json_t *parts = members ?: json_object_get(node, "elements");
-	size_t first = number_in(node, "first");
+	size_t first = (size_t)number_member(node, "first");
 	if (!indent || (json_object_get(node, "reference") && !text_member(node, "value")))
 		print_heading(node);
 	if (!parts) {

@@ -11,6 +11,7 @@
 #include "replayc/dump/compilation.h"
 #include "replayc/render/inputs.h"
 #include "replayc/render/listing.h"
+#include "replayc/render/notes.h"
 
 #define NO_PLACE (-1)
 #define BYTES_PER_LINE 10
@@ -105,15 +106,6 @@ static void add_lines(struct chapter *chapter, const struct note *note, json_t *
 	}
 	/* The last block's edges may follow its last line. */
 	json_decref(take_cues(chapter, note, &next_cue, SIZE_MAX, section));
-}
-
-static json_t *add_pass(json_t *passes, const char *name)
-{
-	json_t *pass = append_object(passes);
-	set_value(pass, "name", text_json(name));
-	add_array(pass, "sections");
-	add_array(pass, "decisions");
-	return pass;
 }
 
 /* A note without a title goes on with the section that a decision interrupted. */
