@@ -1,0 +1,263 @@
+/*
+ * Records the outcome of system calls. A replay makes none of them, except to write standard output
+ * and error again.
+ *
+ * A thread that reads or writes first waits outside until that cannot block. The call itself then
+ * is part of its turn, so the kernel uses the program's memory in order like the thread itself.
+ */
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <poll.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/statfs.h>
+#include <sys/syscall.h>
+#include <sys/uio.h>
+#include <sys/utsname.h>
+#include <unistd.h>
+
+#include "vmstub/runtime/heap.h"
+#include "vmstub/trace/track.h"
+
+enum { SIZE_IS_RESULT = -1, KERNEL_TERMIOS_SIZE = 36 };
+
+/* The calls that fill in memory, apart from the reads: at which argument, and how much. */
+static const struct output {
+	long number, request;
+	int argument, size;
+} outputs[] = {
+	{ SYS_fstat, 0, 1, sizeof(struct stat) },
+	{ SYS_stat, 0, 1, sizeof(struct stat) },
+	{ SYS_newfstatat, 0, 2, sizeof(struct stat) },
+	{ SYS_statfs, 0, 1, sizeof(struct statfs) },
+	{ SYS_getdents64, 0, 1, SIZE_IS_RESULT },
+	{ SYS_getcwd, 0, 0, SIZE_IS_RESULT },
+	{ SYS_readlink, 0, 1, SIZE_IS_RESULT },
+	{ SYS_uname, 0, 0, sizeof(struct utsname) },
+	{ SYS_pipe2, 0, 0, 2 * sizeof(int) },
+	{ SYS_waitid, 0, 2, sizeof(siginfo_t) },
+	{ SYS_ioctl, FIONREAD, 2, sizeof(int) },
+	{ SYS_ioctl, TCGETS, 2, KERNEL_TERMIOS_SIZE },
+};
+
+struct call {
+	struct thread *thread;
+	system_caller *make;
+	long number, *words;
+};
+
+/* Its owner word orders what threads write to standard output and error. */
+static struct array terminal;
+static bool is_closed[STDERR_FILENO + 1];
+
+static int64_t pass_result(const struct call *call, int64_t result)
+{
+	struct track *track = call->thread->track;
+	struct record record = record_at_clock(track, RECORD_CALL);
+
+	if (!tracing.is_replay) {
+		record.numbers[0] = call->number;
+		record.numbers[1] = fold_sign(result);
+		log_put(&record);
+		return result;
+	}
+	if (expect(track, RECORD_CALL)->numbers[0] != (uint64_t)call->number)
+		depart("another system call");
+	result = unfold_sign(upcoming.numbers[1]);
+	consume(track);
+	return result;
+}
+
+static int64_t make(const struct call *call)
+{
+	return tracing.is_replay ? 0 : call->make(call->number, call->words);
+}
+
+/* Only a "yes" is recorded. */
+static bool pass_wait(const struct call *call, bool waits)
+{
+	return (tracing.is_replay ? is_upcoming(call->thread->track, RECORD_VALUE) : waits) &&
+	       trace_value(true);
+}
+
+static void await_descriptor(const struct call *call, short events)
+{
+	struct pollfd request = { (int)call->words[0], events, 0 };
+
+	while (pass_wait(call, !tracing.is_replay && request.fd >= 0 && poll(&request, 1, 0) == 0)) {
+		trace_go_outside(call->thread);
+		if (!tracing.is_replay)
+			poll(&request, 1, -1);
+		trace_come_back(call->thread);
+	}
+}
+
+/* Of several buffers it takes the first that has room, since a call may always do less. */
+static void use_one_buffer(struct call *call)
+{
+	const struct iovec *part = (const struct iovec *)call->words[1];
+
+	trace_read(call->thread, NULL);
+	for (int left = (int)call->words[2]; left > 1 && !part->iov_len; left--)
+		part++;
+	call->number = call->number == SYS_readv ? SYS_read : SYS_write;
+	call->words[1] = (long)part->iov_base;
+	call->words[2] = (long)part->iov_len;
+}
+
+static int64_t read_some(const struct call *call)
+{
+	void *buffer = (void *)call->words[1];
+
+	await_descriptor(call, POLLIN);
+	trace_write(call->thread, heap_object_at(buffer));
+	int64_t count = pass_result(call, make(call));
+
+	if (count > call->words[2])
+		depart("a shorter read");
+	trace_bytes(call->thread->track, buffer, count < 0 ? 0 : count);
+	return count;
+}
+
+static int64_t repeat_output(const struct call *call)
+{
+	const uint8_t *bytes = (const uint8_t *)call->words[1];
+	struct track *track = call->thread->track;
+	int64_t count = unfold_sign(expect(track, RECORD_OUTPUT)->numbers[1]);
+
+	if (count > call->words[2] || (count > 0 && crc32(0, bytes, count) != upcoming.numbers[0]))
+		depart("other output");
+	for (int64_t done = 0, more = 0; done < count && more >= 0; done += more)
+		more = call->make(SYS_write, (long[SYSTEM_CALL_ARGUMENTS]){
+						     call->words[0], (long)(bytes + done), count - done });
+	consume(track);
+	return count;
+}
+
+static int64_t record_output(const struct call *call)
+{
+	struct record record = record_at_clock(call->thread->track, RECORD_OUTPUT);
+	int64_t count = make(call);
+
+	record.numbers[0] = count > 0 ? crc32(0, (const uint8_t *)call->words[1], count) : 0;
+	record.numbers[1] = fold_sign(count);
+	log_put(&record);
+	return count;
+}
+
+static int64_t write_some(const struct call *call)
+{
+	struct object *buffer = heap_object_at((void *)call->words[1]);
+	int fd = (int)call->words[0];
+	struct stat status;
+
+	await_descriptor(call, POLLOUT);
+	/* A pipe that is ready has room for so much. */
+	if (!tracing.is_replay && call->words[2] > PIPE_BUF && fstat(fd, &status) == 0 &&
+	    !S_ISREG(status.st_mode))
+		call->words[2] = PIPE_BUF;
+	if ((fd != STDOUT_FILENO && fd != STDERR_FILENO) || is_closed[fd]) {
+		trace_read(call->thread, buffer);
+		return pass_result(call, make(call));
+	}
+	if (!terminal.owner)
+		terminal.owner = call->thread->head.owner;
+	trace_touch(call->thread, buffer, &terminal.header);
+	int64_t count = tracing.is_replay ? repeat_output(call) : record_output(call);
+
+	/* If the run ends abruptly, its replay still gets this far. */
+	trace_publish(call->thread);
+	return count;
+}
+
+/* The whole of a mapping counts as input, as the program may read any of it. */
+static int64_t map_file(const struct call *call)
+{
+	size_t size = call->words[1];
+
+	trace_write(call->thread, NULL);
+	void *memory = allocate_pages(size);
+
+	if (!memory)
+		return -ENOMEM;
+	call->words[0] = (long)memory;
+	call->words[3] |= MAP_FIXED;
+	int64_t result = pass_result(call, make(call));
+
+	if (result < 0) {
+		free_pages(memory, size);
+		return result;
+	}
+	trace_bytes(call->thread->track, memory, size);
+	return (int64_t)memory;
+}
+
+static bool may_block(const struct call *call)
+{
+	struct stat status;
+
+	if (call->number == SYS_open)
+		return stat((const char *)call->words[0], &status) == 0 && S_ISFIFO(status.st_mode);
+	return call->number == SYS_waitid ||
+	       (call->number == SYS_fcntl && (int)call->words[1] == F_SETLKW);
+}
+
+static int64_t make_other_call(const struct call *call)
+{
+	bool waits = pass_wait(call, !tracing.is_replay && may_block(call));
+
+	if (waits)
+		trace_go_outside(call->thread);
+	int64_t result = make(call);
+
+	if (waits)
+		trace_come_back(call->thread);
+	result = pass_result(call, result);
+	for (size_t i = 0; result >= 0 && i < sizeof(outputs) / sizeof(*outputs); i++) {
+		const struct output *output = &outputs[i];
+
+		if (output->number != call->number ||
+		    (output->request && output->request != (int)call->words[1]))
+			continue;
+		if (output->size == SIZE_IS_RESULT && result > call->words[output->argument + 1])
+			depart("a shorter answer");
+		trace_bytes(call->thread->track, (void *)call->words[output->argument],
+			    output->size == SIZE_IS_RESULT ? result : output->size);
+	}
+	return result;
+}
+
+int64_t trace_system_call(struct thread *thread, system_caller *caller, long number,
+			  long words[SYSTEM_CALL_ARGUMENTS])
+{
+	struct call call = { thread, caller, number, words };
+
+	if (number == SYS_readv || number == SYS_writev)
+		use_one_buffer(&call);
+	switch (call.number) {
+	case SYS_read:
+	case SYS_pread64:
+		return read_some(&call);
+	case SYS_write:
+	case SYS_pwrite64:
+		return write_some(&call);
+	case SYS_mmap:
+		return map_file(&call);
+	case SYS_munmap:
+		trace_write(thread, NULL);
+		free_pages((void *)words[0], words[1]);
+		return 0;
+	case SYS_dup2:
+		trace_alone(thread);
+		if ((unsigned)words[1] <= STDERR_FILENO)
+			is_closed[(unsigned)words[1]] = true;
+		break;
+	default:
+		break;
+	}
+	return make_other_call(&call);
+}
