@@ -2,7 +2,8 @@
 
 CLASS_FILE_SOURCES := $(wildcard vmstub/classfile/*.c)
 VM_SOURCES := vmstub/main.c $(CLASS_FILE_SOURCES) \
-	$(wildcard vmstub/runtime/*.c vmstub/interp/*.c vmstub/natives/*.c vmstub/debug/*.c)
+	$(wildcard vmstub/runtime/*.c vmstub/interp/*.c vmstub/natives/*.c vmstub/debug/*.c) \
+	$(filter-out vmstub/trace/tool.c,$(wildcard vmstub/trace/*.c))
 VM_OBJECTS := $(VM_SOURCES:%.c=$(BUILD)/obj/%.o)
 VM_LIBS := -lgc -lz -lm -pthread
 VM_TESTS := $(BUILD)/tests/vmstub
@@ -28,6 +29,12 @@ $(VM_TESTS)/fuzz_class_file: vmstub/tests/fuzz_class_file.c $(CLASS_FILE_SOURCES
 	@echo "  FUZZ  $@"
 	@mkdir -p $(@D) && clang $(BASE_FLAGS) -O1 -g -fsanitize=fuzzer,address,undefined \
 		-fno-sanitize-recover=all -o $@ $(filter %.c,$^) -lz
+
+RUNTIME += $(BUILD)/bin/vmstub-trace
+$(BUILD)/bin/vmstub-trace: LIBS = -lz
+$(BUILD)/bin/vmstub-trace: $(patsubst %,$(BUILD)/obj/vmstub/trace/%.o,tool format read write)
+	@echo "  LINK  $@"
+	@$(LINK)
 
 include testdata/java/build.mk
 include vmstub/jit/build.mk

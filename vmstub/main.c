@@ -17,6 +17,7 @@
 #include "vmstub/runtime/resolve.h"
 #include "vmstub/runtime/start.h"
 #include "vmstub/runtime/text.h"
+#include "vmstub/trace/hooks.h"
 
 static int signal_to_dispatch;
 
@@ -96,43 +97,50 @@ static void run_main_class(struct thread *thread)
 		call_method(thread, method, &arguments);
 }
 
+static int await_signal(struct thread *thread)
+{
+	trace_go_outside(thread);
+	int number = tracing.is_replay ? 0 : signal_await();
+
+	trace_come_back(thread);
+	return (int)trace_value(number);
+}
+
+static void dispatch_signals(struct thread *thread)
+{
+	int number = signal_to_dispatch ? signal_to_dispatch : await_signal(thread);
+
+	if (!attach_thread(thread, "Signal Dispatcher"))
+		return;
+	for (;; number = await_signal(thread)) {
+		call_static(thread, "jdk/internal/misc/Signal", "dispatch", "(I)V", number);
+		take_exception(thread);
+	}
+}
+
 static void run_program(struct thread *thread)
 {
 	if (!start_java_base(thread))
 		vm_fatal("cannot start java.base: %s", describe_failure(thread));
 	if (adaptive_wants_no_main())
 		vm_exit(adaptive_run_instead_of_main(thread) ? 0 : 1);
+	if (is_traced(thread) && !thread_spawn(dispatch_signals, false))
+		vm_fatal("cannot start a thread to handle signals");
 	debug_start(thread);
 	run_main_class(thread);
 	int status = failed(thread);
 
 	thread_finish(thread);
-	thread_pause(thread);
-	threads_await_non_daemons();
-	thread_continue(thread);
+	threads_await_non_daemons(thread);
 	if (attach_thread(thread, "DestroyJavaVM"))
 		call_static(thread, "java/lang/Shutdown", "shutdown", "()V");
 	vm_exit(status);
 }
 
-static void dispatch_signals(struct thread *thread)
-{
-	int number = signal_to_dispatch;
-
-	if (!attach_thread(thread, "Signal Dispatcher"))
-		return;
-	for (;;) {
-		call_static(thread, "jdk/internal/misc/Signal", "dispatch", "(I)V", number);
-		take_exception(thread);
-		thread_pause(thread);
-		number = signal_await();
-		thread_continue(thread);
-	}
-}
-
 int main(int count, char **arguments)
 {
 	parse_command_line(count, arguments);
+	trace_open();
 	if (vm_options.jar)
 		vm_options.main_class = main_class_of_jar(vm_options.jar);
 	if (!vm_options.main_class && !adaptive_wants_no_main()) {
@@ -143,12 +151,14 @@ int main(int count, char **arguments)
 	heap_start(vm_options.max_heap_size, vm_options.header_growth);
 	if (!class_path_open_base(vm_options.java_home) || !adaptive_start(&live_threads))
 		return 1;
+	trace_begin();
 	open_class_path();
-	if (!thread_spawn(run_program))
+	if (!thread_spawn(run_program, false))
 		vm_fatal("cannot start the main thread; lower -Xss");
-	/* Few runs see a signal, so the thread that dispatches them starts with the first. */
-	signal_to_dispatch = signal_await();
-	if (!thread_spawn(dispatch_signals))
+	/* Few runs see a signal, so unless a trace needs it sooner, its thread starts with the
+	 * first. */
+	signal_to_dispatch = tracing.mode ? 0 : signal_await();
+	if (signal_to_dispatch && !thread_spawn(dispatch_signals, false))
 		vm_fatal("cannot start a thread to handle signal %d", signal_to_dispatch);
 	for (;;)
 		pause();

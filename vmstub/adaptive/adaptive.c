@@ -6,11 +6,28 @@
 #include "vmstub/adaptive/records.h"
 #include "vmstub/advice/follow.h"
 #include "vmstub/runtime/classes.h"
+#include "vmstub/runtime/java.h"
+#include "vmstub/trace/hooks.h"
 
 pthread_mutex_t adaptive_lock = PTHREAD_MUTEX_INITIALIZER;
 
+static unsigned tracing_of_code(void)
+{
+	unsigned barriers = tracing.is_exact && tracing.analyses
+				    ? TRACING_BARRIERS | TRACING_ANALYSIS
+				    : TRACING_BARRIERS;
+
+	if (!tracing.mode)
+		return 0;
+	return TRACING_TICKS | (tracing.mode == TRACE_PARALLEL ? barriers : 0) |
+	       (tracing.is_exact ? 0 : TRACING_STOPS_ANYWHERE);
+}
+
 bool adaptive_start(struct thread_head **threads)
 {
+	settings.environment.tracing = tracing_of_code();
+	settings.environment.header_size = instance_header_size;
+	code_counts_ticks = tracing.mode != TRACE_OFF;
 	settings.environment.threads = threads;
 	settings.environment.classes = &class_lists;
 	if (!complete_settings() || (settings.advice && !start_following()) || !open_statistics() ||
@@ -20,11 +37,17 @@ bool adaptive_start(struct thread_head **threads)
 	start_recording();
 	if (settings.interprets_only)
 		return true;
-	if (code_cache_start() && start_compiler() && (!settings.samples || start_sampler()))
+	if (code_cache_start() && (tracing.is_exact || start_compiler()) &&
+	    (!settings.samples || start_sampler()))
 		return true;
 	fprintf(stderr, "vmstub: cannot start the compiler: %s; --interpret runs without it\n",
 		strerror(errno));
 	return false;
+}
+
+bool adaptive_is_code(const void *address)
+{
+	return code_at(address) != NULL;
 }
 
 bool adaptive_wants_no_main(void)

@@ -69,6 +69,29 @@ bool adaptive_loop_is_warm(struct thread *thread, struct frame *frame, union slo
 /* Call when a handler of method catches an exception. */
 void adaptive_exception_caught(struct method *method);
 
+/*
+ * In a recording, code changes only when a thread that runs alone does the deferred work, which
+ * returns whether there was any. An exact replay repeats it.
+ */
+bool adaptive_take_deferred_work(void);
+bool adaptive_do_deferred_work(struct thread *thread);
+void adaptive_repeat_compilation(struct method *method, int level, int32_t entry_bci);
+void adaptive_repeat_retirement(uint64_t compilation);
+
+/* Call while no other thread runs, if the program may write a final field. */
+void adaptive_field_may_change(struct field *field);
+
+/* What an exact replay must have in common with its recording. The last is false if it cannot. */
+const char *adaptive_compiler_build(void);
+unsigned adaptive_cpu_features(void);
+bool adaptive_use_cpu_features(uint64_t features);
+
+/* Tells whether address lies in compiled code. A signal handler may call it. */
+bool adaptive_is_code(const void *address);
+
+/* Runs body on a thread that neither the collector nor asynchronous signals know. */
+bool start_service(const char *name, void *(*body)(void *));
+
 /* Runs method->code, which was not NULL. It locks a synchronized method itself. */
 union slot compiled_call(struct thread *thread, struct method *method, const union slot *arguments);
 

@@ -1,4 +1,4 @@
-/* The background thread that does the compilations. */
+/* Does the compilations: on a background thread, unless a trace orders them. */
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -8,6 +8,7 @@
 #include "vmstub/advice/follow.h"
 #include "vmstub/classfile/opcodes.h"
 #include "vmstub/runtime/classes.h"
+#include "vmstub/trace/hooks.h"
 
 struct task current_task;
 uint32_t events_at_last_code;
@@ -45,12 +46,23 @@ static struct code *compile(const struct task *task, struct jit_result *result, 
 	return code;
 }
 
-static void run_task(struct task *task)
+/* These classes do not exist yet when the adaptive system starts. */
+static void complete_environment(void)
 {
+	const struct class **arrays = settings.environment.primitive_arrays;
+
+	for (int i = 0; i < PRIMITIVE_TYPES && !arrays[PRIMITIVE_TYPES - 1]; i++)
+		arrays[i] = primitive_array_class(newarray_type(FIRST_ARRAY_TYPE + i));
+}
+
+void run_current_task(void)
+{
+	struct task *task = &current_task;
 	struct method_record *record = record_of(task->method);
 	struct jit_result result;
 	uint64_t ticket, changes = debugger_changes;
 
+	complete_environment();
 	is_busy = true;
 	task->class_events = class_events();
 	pthread_mutex_unlock(&adaptive_lock);
@@ -58,6 +70,8 @@ static void run_task(struct task *task)
 
 	pthread_mutex_lock(&adaptive_lock);
 	begin_life(code, &result, ticket);
+	if (tracing.is_exact)
+		number_compilation(code);
 	events_at_last_code = code ? task->class_events : events_at_last_code;
 	if (changes != debugger_changes) {
 		if (code)
@@ -88,7 +102,7 @@ static void *serve(void *unused)
 			reclaim_code();
 			unload_dead_loaders();
 		} else if (queue_take(&current_task)) {
-			run_task(&current_task);
+			run_current_task();
 		} else {
 			pthread_cond_wait(&has_work, &adaptive_lock);
 		}
@@ -133,22 +147,15 @@ void stop_compiler(void)
 	pthread_mutex_unlock(&adaptive_lock);
 }
 
-/* These classes do not exist yet when the adaptive system starts. */
-static void complete_environment(void)
-{
-	const struct class **arrays = settings.environment.primitive_arrays;
-
-	for (int i = 0; i < PRIMITIVE_TYPES && !arrays[PRIMITIVE_TYPES - 1]; i++)
-		arrays[i] = primitive_array_class(newarray_type(FIRST_ARRAY_TYPE + i));
-}
-
 void enqueue(const struct task *task)
 {
-	if (!queue_add(task))
+	if ((tracing.is_exact && tracing.is_replay) || !queue_add(task))
 		return;
-	complete_environment();
 	record_of(task->method)->queued++;
-	pthread_cond_signal(&has_work);
+	if (tracing.is_exact)
+		announce_deferred_work();
+	else
+		pthread_cond_signal(&has_work);
 }
 
 void request_cleaning(void)

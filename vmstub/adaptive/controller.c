@@ -7,6 +7,7 @@
 #include "vmstub/adaptive/records.h"
 #include "vmstub/advice/follow.h"
 #include "vmstub/compiled/stubs.h"
+#include "vmstub/trace/hooks.h"
 
 enum {
 	UNTIL_PROFILED = 100,
@@ -94,8 +95,8 @@ static void report_counts(struct method *method, int32_t bci)
 
 	if (!method->code)
 		record->samples += (float)COUNTS_PER_REPORT / COUNTS_PER_SAMPLE;
-	if (record->queued) {
-		/* What was asked for is on its way. */
+	if (record->queued || record->has_failed) {
+		/* What was asked for is on its way, or cannot be had. */
 	} else if (wants_loop && !loop_entry_at(method, bci)) {
 		log_controller(method, "scheduled for its running loop at %d", bci);
 		enqueue(&(struct task){ method, settings.top_level, bci, record->samples, NULL,
@@ -106,7 +107,7 @@ static void report_counts(struct method *method, int32_t bci)
 		consider_method(method);
 	}
 	pthread_mutex_unlock(&adaptive_lock);
-	if (settings.threshold)
+	if (settings.threshold && !tracing.is_exact)
 		await_compilation(method);
 }
 
@@ -119,10 +120,20 @@ static void count_under_advice(struct thread *thread, struct method *method)
 		advice_is_overdue(thread, method);
 }
 
+/* Counts are lost in races. So in a trace, a loop is entered at once if it has code. */
+static void count_beside_loop_code(struct method *method, int32_t bci)
+{
+	method->countdown = -1;
+	if (++record_of(method)->reports % (settings.threshold ?: COUNTS_PER_REPORT) == 0)
+		report_counts(method, bci);
+}
+
 static void report(struct thread *thread, struct method *method, int32_t bci)
 {
 	if (settings.advice)
 		count_under_advice(thread, method);
+	else if (tracing.is_exact && record_of(method)->loop_entries)
+		count_beside_loop_code(method, bci);
 	else if (restart_countdown(method))
 		report_counts(method, bci);
 }
@@ -137,12 +148,14 @@ bool adaptive_loop_is_warm(struct thread *thread, struct frame *frame, union slo
 	int32_t bci = frame->stack_size ? METHOD_ENTRY : (int32_t)frame->bci;
 
 	report(thread, frame->method, bci);
-	pthread_mutex_lock(&adaptive_lock);
+	if (!tracing.is_exact)
+		pthread_mutex_lock(&adaptive_lock);
 	const struct code *code = loop_entry_at(frame->method, bci);
 	/* While this thread holds an address in it, the code is not freed. */
 	const void *start = code ? code->start : NULL;
 
-	pthread_mutex_unlock(&adaptive_lock);
+	if (!tracing.is_exact)
+		pthread_mutex_unlock(&adaptive_lock);
 	return start && !thread->head.interprets_only &&
 	       compiled_enter_loop(thread, frame, start, result);
 }

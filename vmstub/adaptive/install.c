@@ -1,5 +1,6 @@
 /* Puts new code to use, and takes code out of use. Frames may still be in retired code. */
 #include "vmstub/adaptive/records.h"
+#include "vmstub/trace/hooks.h"
 
 static void set_code(struct method *method, struct code *code)
 {
@@ -53,6 +54,8 @@ void install_code(struct code *code, const struct jit_result *result)
 	if (code->entry_bci != METHOD_ENTRY) {
 		code->next_loop_entry = record->loop_entries;
 		record->loop_entries = code;
+		if (tracing.is_exact)
+			method->countdown = -1;
 		return;
 	}
 	__atomic_fetch_or(&method->summary, result->summary, __ATOMIC_RELAXED);

@@ -4,6 +4,7 @@
 
 #include "vmstub/advice/follow.h"
 #include "vmstub/jit/inputs.h"
+#include "vmstub/trace/hooks.h"
 
 #define LOAD(lvalue) __atomic_load_n(&(lvalue), __ATOMIC_ACQUIRE)
 
@@ -16,7 +17,7 @@ unsigned query_cpu_count(void)
 	if (!count)
 		count = sched_getaffinity(0, sizeof(allowed), &allowed) ? CPU_SETSIZE
 									: CPU_COUNT(&allowed);
-	return count;
+	return trace_answer(count);
 }
 
 static unsigned detect_cpu_features(void)
@@ -39,6 +40,17 @@ unsigned query_cpu_features(void)
 	if (features < 0)
 		features = (int)(detect_cpu_features() & settings.allowed_cpu_features);
 	return features;
+}
+
+unsigned adaptive_cpu_features(void)
+{
+	return query_cpu_features();
+}
+
+bool adaptive_use_cpu_features(uint64_t features)
+{
+	settings.allowed_cpu_features = features;
+	return !(features & ~(uint64_t)detect_cpu_features());
 }
 
 int32_t query_entry_bci(void)
@@ -80,7 +92,7 @@ unsigned query_summary(const struct method *method)
 
 unsigned query_traps(const struct method *method)
 {
-	return settings.advice ? advised_traps(method) : LOAD(method->traps);
+	return settings.advice ? advised_traps(method) : trace_answer(LOAD(method->traps));
 }
 
 /* Only these answers lead to classes that the compiled method's own loader does not keep alive. */
@@ -107,7 +119,7 @@ bool query_is_overridden(const struct method *method)
 
 bool query_has_profile(const struct method *method)
 {
-	return settings.advice || LOAD(method->profile) != NULL;
+	return settings.advice || trace_answer(LOAD(method->profile) != NULL);
 }
 
 static union profile_site site_of(const struct method *method, uint32_t bci)
@@ -126,9 +138,8 @@ enum {
 	CLEAR_MAJORITY = 6
 };
 
-enum bias query_branch_bias(const struct method *method, uint32_t bci)
+static enum bias bias_at(union profile_site site)
 {
-	union profile_site site = site_of(method, bci);
 	uint64_t passed = site.branch.counts[false], taken = site.branch.counts[true];
 
 	if (passed + taken < ENOUGH_RUNS)
@@ -140,25 +151,32 @@ enum bias query_branch_bias(const struct method *method, uint32_t bci)
 						 : BIAS_EVEN;
 }
 
+enum bias query_branch_bias(const struct method *method, uint32_t bci)
+{
+	return trace_answer(bias_at(site_of(method, bci)));
+}
+
 const struct class *query_usual_receiver(const struct method *method, uint32_t bci)
 {
 	union profile_site site = site_of(method, bci);
 	bool is_usual = site.vote.hits >= ENOUGH_RUNS && site.vote.hits / 2 > site.vote.misses;
 
-	return is_usual ? note_class((const struct class *)(uintptr_t)site.vote.candidate) : NULL;
+	return note_class(trace_class_answer(
+		is_usual ? (const struct class *)(uintptr_t)site.vote.candidate : NULL));
 }
 
 bool query_has_other_receivers(const struct method *method, uint32_t bci)
 {
-	return site_of(method, bci).vote.misses != 0;
+	return trace_answer(site_of(method, bci).vote.misses != 0);
 }
 
 int32_t query_only_value(const struct method *method, uint32_t bci)
 {
 	union profile_site site = site_of(method, bci);
 
-	return site.vote.hits >= ENOUGH_RUNS && !site.vote.misses ? (int32_t)site.vote.candidate
-								  : 0;
+	return (int32_t)trace_answer(site.vote.hits >= ENOUGH_RUNS && !site.vote.misses
+					     ? (uint32_t)site.vote.candidate
+					     : 0);
 }
 
 bool query_is_hot_call(const struct method *method, uint32_t bci)
@@ -166,12 +184,12 @@ bool query_is_hot_call(const struct method *method, uint32_t bci)
 	if (settings.advice)
 		return advises_hot_call(method, bci);
 	if (!LOAD(record_of(method)->edges))
-		return false;
+		return trace_answer(false);
 	pthread_mutex_lock(&adaptive_lock);
 	bool is_hot = has_hot_edge(method, bci);
 
 	pthread_mutex_unlock(&adaptive_lock);
-	return is_hot;
+	return trace_answer(is_hot);
 }
 
 int32_t query_advised_inlinings(void)
@@ -221,4 +239,10 @@ bool query_is_watched(const struct field *field)
 bool query_has_watches(void)
 {
 	return LOAD(has_watches);
+}
+
+bool query_is_assigned_once(const struct field *field)
+{
+	((struct field *)field)->lacks_barriers |= field->is_assigned_once;
+	return field->is_assigned_once;
 }

@@ -25,7 +25,7 @@ struct method_record {
 	struct code *loop_entries;
 	struct edge *edges;
 	float samples;    /* as if they were all taken at its present level */
-	uint32_t reports; /* of its counts, under advice */
+	uint32_t reports; /* of its counts, under advice or in a trace */
 	uint32_t queued;  /* compilations that wait or run */
 	uint8_t retirements;
 	bool has_implementations;
@@ -153,8 +153,6 @@ bool compile_all(struct thread *thread);
 
 /* compiler_thread.c */
 
-/* Runs body on a thread that neither the collector nor asynchronous signals know. */
-bool start_service(const char *name, void *(*body)(void *));
 bool start_compiler(void);
 void stop_compiler(void);
 
@@ -163,9 +161,15 @@ extern struct task current_task;
 extern uint32_t events_at_last_code;
 
 void enqueue(const struct task *task);
+void run_current_task(void);
 /* Has the compiler thread free what has died. */
 void request_cleaning(void);
 void await_compilation(const struct method *method);
+
+/* deferred.c */
+void number_compilation(struct code *code);
+void announce_deferred_work(void);
+void defer_retirement(struct code *code, const char *reason);
 
 /* install.c */
 

@@ -8,6 +8,7 @@
 #include "vmstub/adaptive/records.h"
 #include "vmstub/advice/follow.h"
 #include "vmstub/compiled/stubs.h"
+#include "vmstub/trace/hooks.h"
 
 enum {
 	BUFFER_SIZE = 256,
@@ -58,6 +59,16 @@ static void locate(const struct frame *frame, struct position *positions[2])
 	}
 }
 
+/* A trace asks threads to yield too, and far more often than the timer. */
+static bool is_new_tick(void)
+{
+	static _Thread_local unsigned last;
+	unsigned before = last;
+
+	last = timer_ticks();
+	return last != before;
+}
+
 void adaptive_yielded(struct thread *thread)
 {
 	struct sample sample = { 0 };
@@ -67,7 +78,7 @@ void adaptive_yielded(struct thread *thread)
 		__atomic_store_n(&thread->head.stack_limit, UINTPTR_MAX, __ATOMIC_RELAXED);
 	if (settings.advice)
 		follow_due_advice(thread);
-	if (!settings.samples)
+	if (!settings.samples || (tracing.mode && !is_new_tick()))
 		return;
 	locate(thread->head.top, (struct position *[]){ &sample.here, &sample.caller });
 	pthread_mutex_lock(&buffer_lock);

@@ -4,6 +4,7 @@
 
 #include "vmstub/adaptive/events.h"
 #include "vmstub/adaptive/records.h"
+#include "vmstub/trace/hooks.h"
 
 #define RULES_VARIABLE "VMSTUB_JIT_OPTIONS"
 
@@ -284,6 +285,7 @@ bool complete_settings(void)
 	adaptive_debugs = settings.debug_mode != DEBUG_NONE;
 	if (!settings.has_chosen_sampling)
 		settings.samples = is_adaptive() && !settings.stress_seed;
+	settings.samples &= !(tracing.is_exact && tracing.is_replay);
 	if (settings.interprets_only && (settings.compile_all || settings.advice))
 		conflict = "--compile-all and --advice need the compiler; leave out --interpret";
 	else if (settings.compile_all && settings.advice)

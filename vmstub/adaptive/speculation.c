@@ -3,6 +3,7 @@
 #include "vmstub/adaptive/events.h"
 #include "vmstub/adaptive/records.h"
 #include "vmstub/runtime/thread.h"
+#include "vmstub/trace/hooks.h"
 
 enum {
 	STALE_AFTER = 200, /* slow resolutions; four times as many for each earlier attempt */
@@ -22,7 +23,7 @@ void adaptive_exception_caught(struct method *method)
 static void retire(struct code *code, const char *reason)
 {
 	pthread_mutex_lock(&adaptive_lock);
-	retire_code(code, reason);
+	(tracing.is_exact ? defer_retirement : retire_code)(code, reason);
 	pthread_mutex_unlock(&adaptive_lock);
 }
 
@@ -64,7 +65,7 @@ bool adaptive_resolved_slowly(struct code *code)
 
 bool adaptive_loop_is_outdated(struct code *code)
 {
-	return code->is_retired && code->level < settings.top_level &&
+	return !tracing.is_exact && code->is_retired && code->level < settings.top_level &&
 	       ++code->late_samples >= SAMPLES_TO_LEAVE;
 }
 

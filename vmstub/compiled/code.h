@@ -20,6 +20,11 @@ struct code {
 	uint32_t slow_paths;
 	struct code *next_loop_entry;
 	struct code_life *life;
+
+	/* In a traced run: which compilation made it, and why it is to be retired, if it is. */
+	uint32_t number;
+	const char *doom;
+	struct code *next_doomed;
 };
 
 /* Returns false, with errno set, if there is no room for the cache. */
@@ -50,6 +55,9 @@ struct thread;
  * describes. */
 bool compiled_enter_loop(struct thread *thread, struct frame *frame, const void *start,
 			 union slot *result);
+
+/* Whether compiled code has the thread's countdown in r14. The stubs then keep the two alike. */
+extern bool code_counts_ticks;
 
 /* What method->entry is while there is no code, and the stubs that threads point to. */
 void interpreter_entry(void);

@@ -57,6 +57,17 @@ static void take_missing_lock(struct thread *thread, struct frame *frame)
 		frame->locked = object;
 }
 
+/* The monitor is that of a monitorenter, or else that of a synchronized method. */
+static void complete_entering(struct frame *frame, struct object *monitor)
+{
+	if (frame->bci == 0) {
+		frame->locked = monitor;
+		return;
+	}
+	frame->stack_size--;
+	frame->bci++;
+}
+
 /* Links frame in, and runs the calls that were inlined into it, if there are any. */
 static void finish_callees(struct thread *thread, const struct stop *stop, unsigned depth,
 			   struct frame *frame)
@@ -73,6 +84,8 @@ static void finish_callees(struct thread *thread, const struct stop *stop, unsig
 		return;
 	if (depth > 0 || stop->result)
 		complete_call(frame, result);
+	else if (stop->entered)
+		complete_entering(frame, stop->entered);
 	else
 		take_missing_lock(thread, frame);
 }

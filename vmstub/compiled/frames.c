@@ -4,6 +4,10 @@
 _Static_assert(SAVED_REGISTERS_DEPTH == sizeof(struct link) + SAVED_REGISTERS_SIZE,
 	       "backtraces of a core find the registers where the stubs save them");
 
+_Static_assert(THREAD_COUNTDOWN == offsetof(struct thread_head, countdown), "the stubs find it");
+
+bool code_counts_ticks;
+
 void begin_exit(struct thread *thread, struct compiled_exit *exit, struct link *link,
 		const uint64_t *registers)
 {
@@ -23,8 +27,9 @@ bool find_stop(struct link *link, const uint64_t *registers, struct stop *stop)
 	struct code *code = code_at(link->return_address);
 
 	if (code)
-		*stop = (struct stop){ code, site_at(code, link->return_address), link, registers,
-				       NULL };
+		*stop = (struct stop){ code, site_at(code, link->return_address),
+				       link, registers,
+				       NULL, NULL };
 	return code != NULL;
 }
 

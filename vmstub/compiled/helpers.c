@@ -9,6 +9,7 @@
 #include "vmstub/runtime/heap.h"
 #include "vmstub/runtime/monitor.h"
 #include "vmstub/runtime/resolve.h"
+#include "vmstub/trace/hooks.h"
 
 /* The bytecode that a helper was called for. */
 struct origin {
@@ -30,13 +31,17 @@ static struct origin find_origin(struct link *link, const uint64_t *registers)
 	return origin;
 }
 
-static void *resolve_field_access(struct thread *thread, struct class *holder, uint16_t index)
+static void *resolve_field_access(struct thread *thread, struct class *holder, uint8_t opcode,
+				  uint16_t index)
 {
 	struct field *field = resolve_field(thread, holder, index);
 
 	if (!field || !(field->access & ACC_STATIC))
 		return field ? (void *)(uintptr_t)field->offset : NULL;
-	return initialize_class(thread, field->holder) ? field->address : NULL;
+	if (!initialize_class(thread, field->holder))
+		return NULL;
+	trace_access(thread, field->holder->mirror, opcode == OP_PUTSTATIC);
+	return field->address;
 }
 
 static struct method *resolve_call(struct thread *thread, struct class *holder, uint8_t opcode,
@@ -77,7 +82,7 @@ static void *resolve_at_site(struct thread *thread, struct origin origin,
 	if (opcode <= OP_LDC2_W)
 		return resolve_object(thread, holder, index);
 	if (opcode <= OP_PUTFIELD)
-		return resolve_field_access(thread, holder, index);
+		return resolve_field_access(thread, holder, opcode, index);
 	if (opcode <= OP_INVOKEDYNAMIC)
 		return resolve_call(thread, holder, opcode, index, object);
 	return resolve_class_use(thread, holder, opcode, index);
@@ -101,6 +106,13 @@ enum {
 	SAVED_R11 = 11
 };
 
+static bool pass_barrier(struct thread *thread, struct object *object, unsigned access)
+{
+	return (access & ACCESS_IS_EARLY ? trace_hoisted_access : trace_access_slowly)(
+		thread, object ? object : &off_heap.header, access & ACCESS_WRITES);
+}
+
+/* For a yield point or a barrier, the result is not NULL if a trace wants the frame left. */
 static void *run_helper(struct thread *thread, struct link *link, const uint64_t *registers)
 {
 	void *first = (void *)(uintptr_t)registers[SAVED_R11];
@@ -108,8 +120,9 @@ static void *run_helper(struct thread *thread, struct link *link, const uint64_t
 
 	switch (registers[SAVED_RAX]) {
 	case HELPER_YIELD:
-		thread_yield_point(thread);
-		break;
+		return thread_yield_point(thread) ? thread : NULL;
+	case HELPER_BARRIER:
+		return pass_barrier(thread, first, second) ? thread : NULL;
 	case HELPER_THROW:
 		thread->head.exception = first;
 		if (debug_is_enabled && find_origin(link, registers).bytecode[0] == OP_ATHROW)
@@ -140,11 +153,14 @@ static void *run_helper(struct thread *thread, struct link *link, const uint64_t
 }
 
 /* These neither throw nor look at the stack. */
-static uint64_t run_leaf_helper(enum helper helper, union slot first, union slot second)
+static uint64_t run_leaf_helper(struct thread *thread, enum helper helper, union slot first,
+				union slot second)
 {
 	union slot result = { 0 };
 
-	if (helper == HELPER_FLOAT_REMAINDER)
+	if (helper == HELPER_TICK)
+		trace_inlined_tick(thread);
+	else if (helper == HELPER_FLOAT_REMAINDER)
 		result.f = fmodf(first.f, second.f);
 	else if (helper == HELPER_DOUBLE_REMAINDER)
 		result.d = fmod(first.d, second.d);
@@ -153,7 +169,15 @@ static uint64_t run_leaf_helper(enum helper helper, union slot first, union slot
 	return result.bits;
 }
 
-/* The interpreter repeats the bytecode. It cannot after the other helpers, which never pause. */
+static bool makes_instance(const struct stop *stop, enum helper helper)
+{
+	const struct site_frame *frame = frame_at_stop(stop, 0);
+
+	return (helper == HELPER_NEW || helper == HELPER_RESOLVE) &&
+	       method_of_frame(stop, frame)->bytecode[frame->bci] == OP_NEW;
+}
+
+/* The interpreter repeats the bytecode, unless it is a call or enters a monitor. */
 static bool leaves_after(struct thread *thread, struct stop *stop, enum helper helper,
 			 const uint64_t *registers)
 {
@@ -166,8 +190,11 @@ static bool leaves_after(struct thread *thread, struct stop *stop, enum helper h
 		return true;
 	if (!is_stale(thread, stop))
 		return false;
+	/* A trace tells references apart by the order in which they are made. */
+	if (is_traced(thread) && makes_instance(stop, helper))
+		return false;
 	if (helper == HELPER_LOCK)
-		monitor_exit(thread, (struct object *)(uintptr_t)registers[SAVED_R11]);
+		stop->entered = (struct object *)(uintptr_t)registers[SAVED_R11];
 	if (helper == HELPER_RETURNED)
 		stop->result = &registers[SAVED_R11];
 	return true;
@@ -182,8 +209,9 @@ struct outcome on_helper(struct thread *thread, struct link *link, const uint64_
 		union slot first = { registers[SAVED_R11] },
 			   second = { thread->head.helper_arguments[0] };
 
-		return (struct outcome){ run_leaf_helper(registers[SAVED_RAX], first, second),
-					 link };
+		return (struct outcome){
+			run_leaf_helper(thread, registers[SAVED_RAX], first, second), link
+		};
 	}
 	enum helper helper = registers[SAVED_RAX];
 
@@ -193,9 +221,14 @@ struct outcome on_helper(struct thread *thread, struct link *link, const uint64_
 		return leave_runtime(thread, &exit, deoptimize(thread, &exit, &stop));
 	uint64_t result = (uintptr_t)run_helper(thread, link, registers);
 
+	bool is_disturbed =
+		(helper == HELPER_YIELD || helper == HELPER_BARRIER) && result && !failed(thread);
+
 	find_stale_frame(thread, link);
-	if ((helper == HELPER_YIELD || thread->head.stale_frame == (uintptr_t)link->caller) &&
-	    find_stop(link, registers, &stop) && leaves_after(thread, &stop, helper, registers))
+	if ((is_disturbed || helper == HELPER_YIELD ||
+	     thread->head.stale_frame == (uintptr_t)link->caller) &&
+	    find_stop(link, registers, &stop) &&
+	    (is_disturbed || leaves_after(thread, &stop, helper, registers)))
 		result = deoptimize(thread, &exit, &stop);
 	return leave_runtime(thread, &exit, result);
 }

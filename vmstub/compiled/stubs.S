@@ -26,6 +26,23 @@
 	.size \name, . - \name
 .endm
 
+.macro if_traced to, from
+	cmp byte ptr [rip + code_counts_ticks], 0
+	je 9f
+	mov \to, \from
+9:
+.endm
+
+.set countdown, THREAD_COUNTDOWN
+
+.macro load_countdown
+	if_traced r14, "[r15 + countdown]"
+.endm
+
+.macro store_countdown
+	if_traced "[r15 + countdown]", r14
+.endm
+
 begin enter_compiled
 	.irp register, rbx, r12, r13, r14, r15, r9
 	push \register
@@ -53,7 +70,9 @@ begin enter_compiled
 	mov r8, [rcx + 32]
 	mov r9, [rcx + 40]
 	mov rcx, [rcx + 24]
+	load_countdown
 	call r11
+	store_countdown
 	lea rsp, [rbp - 40]
 	.irp register, r15, r14, r13, r12, rbx
 	pop \register
@@ -68,7 +87,9 @@ begin interpreter_entry
 	mov rsi, rbp
 	mov rdx, rsp
 	mov rcx, rax
+	store_countdown
 	call on_interpreter_entry
+	load_countdown
 	mov rbp, rdx
 finish interpreter_entry
 
@@ -111,6 +132,7 @@ finish interpreter_entry
 	mov rdi, r15
 	mov rsi, rbp
 	mov rdx, rsp
+	store_countdown
 	call \function
 	mov rbp, rdx
 .endm
@@ -118,10 +140,12 @@ finish interpreter_entry
 begin helper_stub
 	call_with_registers on_helper
 	each_register restore, restore_xmm
+	load_countdown
 finish helper_stub
 
 begin trap_stub
 	call_with_registers on_trap
+	load_countdown
 finish trap_stub
 
 	.section .note.GNU-stack, "", @progbits

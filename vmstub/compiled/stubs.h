@@ -5,6 +5,8 @@
 #define SAVED_REGISTERS_SIZE 256 /* one word for each location below LOCATION_STACK */
 #define LOOP_ENTRY_SLOT (-48)    /* where enter_compiled() keeps its last argument, from rbp */
 
+#define THREAD_COUNTDOWN 48 /* where struct thread_head has it */
+
 #ifndef __ASSEMBLER__
 
 #include "vmstub/compiled/code.h"
@@ -29,6 +31,7 @@ struct stop {
 	struct link *link;
 	const uint64_t *registers; /* NULL after a call, which leaves nothing in them */
 	const uint64_t *result;    /* of the call at the site, if that has returned */
+	struct object *entered; /* the monitor that the site is for, if the thread has entered it */
 };
 
 /* Calls code with count words of arguments; the array has room for REGISTER_ARGUMENTS at least. */

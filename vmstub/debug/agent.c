@@ -160,7 +160,7 @@ void debug_start(struct thread *thread)
 		start.connection = transport_connect();
 	if (start.listener < 0 && start.connection < 0)
 		vm_exit(EXIT_NO_TRANSPORT);
-	if (!thread_spawn(run_agent))
+	if (!thread_spawn(run_agent, true))
 		vm_fatal("cannot start the debugger's agent; lower -Xss");
 	enter_agent(thread);
 	while (!agent.thread || !start.is_over)

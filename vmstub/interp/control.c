@@ -20,7 +20,7 @@ static __attribute__((noinline)) struct loop_outcome offer_loop(struct thread *t
 SLOW_PATH(pause_at_loop)
 {
 	save_place(frame, pc, sp);
-	if ((uintptr_t)frame < thread->head.stack_limit)
+	if ((uintptr_t)frame < thread->head.stack_limit || thread->head.countdown < 0)
 		thread_yield_point(thread);
 	if (!failed(thread) && frame->method->countdown < 0) {
 		struct loop_outcome outcome = offer_loop(thread, frame);
@@ -33,9 +33,9 @@ SLOW_PATH(pause_at_loop)
 	return NEXT_UNLESS_FAILED(frame->bci, frame->stack_size);
 }
 
-static inline bool loop_must_pause(const struct thread *thread, struct frame *frame)
+static inline bool loop_must_pause(struct thread *thread, struct frame *frame)
 {
-	return UNLIKELY(--frame->method->countdown < 0 ||
+	return UNLIKELY((--thread->head.countdown | --frame->method->countdown) < 0 ||
 			(uintptr_t)frame <
 				__atomic_load_n(&thread->head.stack_limit, __ATOMIC_RELAXED));
 }

@@ -33,6 +33,13 @@ OPCODES(DECLARE_INSTRUCTION)
 
 /* interpreter_observe() changes it while other threads use it. */
 extern handler *handlers[OPCODE_COUNT];
+extern handler *const plain_handlers[OPCODE_COUNT];
+
+/* barriers.c: returns what must run before the plain handler in a parallel trace, or NULL. */
+handler *barrier_for(uint8_t opcode);
+
+/* Resolves and checks the field of the instruction at pc, and initialises its class. */
+struct field *prepare_field(struct thread *thread, struct class *class, const uint8_t *pc);
 
 /* Goes on at the handler of the pending exception, or leaves the method. The place is saved. */
 handler unwind;

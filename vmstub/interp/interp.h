@@ -36,4 +36,7 @@ union slot interpret_resume(struct thread *thread, struct frame *frame);
  */
 void interpreter_observe(const bool is_observed[OPCODE_COUNT]);
 
+/* Call before any code runs. Fields and elements are then used only behind a trace's barriers. */
+void interpreter_add_barriers(void);
+
 #endif

@@ -4,23 +4,31 @@
 #include "vmstub/runtime/heap.h"
 #include "vmstub/runtime/monitor.h"
 #include "vmstub/runtime/text.h"
+#include "vmstub/trace/hooks.h"
 
 #define HANDLER_OF(NAME, name, length) op_##name,
-static handler *const plain_handlers[OPCODE_COUNT] = { OPCODES(HANDLER_OF) };
+handler *const plain_handlers[OPCODE_COUNT] = { OPCODES(HANDLER_OF) };
+static handler *unobserved[OPCODE_COUNT] = { OPCODES(HANDLER_OF) };
 handler *handlers[OPCODE_COUNT] = { OPCODES(HANDLER_OF) };
 
 SLOW_PATH(observe)
 {
 	save_place(frame, pc, sp);
 	debug_instruction(thread, frame);
-	return failed(thread) ? GO(unwind) : GO(plain_handlers[*pc]);
+	return failed(thread) ? GO(unwind) : GO(unobserved[*pc]);
 }
 
 void interpreter_observe(const bool is_observed[OPCODE_COUNT])
 {
 	for (int i = 0; i < OPCODE_COUNT; i++)
-		__atomic_store_n(&handlers[i], is_observed[i] ? observe : plain_handlers[i],
+		__atomic_store_n(&handlers[i], is_observed[i] ? observe : unobserved[i],
 				 __ATOMIC_RELEASE);
+}
+
+void interpreter_add_barriers(void)
+{
+	for (int i = 0; i < OPCODE_COUNT; i++)
+		handlers[i] = unobserved[i] = barrier_for(i) ?: plain_handlers[i];
 }
 
 HANDLER(unwind)
@@ -68,13 +76,18 @@ union slot interpret_resume(struct thread *thread, struct frame *frame)
 	return result;
 }
 
-/* Pushes frame, passes the yield point at its entry and takes its lock. False if that threw. */
-static inline bool enter(struct thread *thread, struct frame *frame)
+/*
+ * Pushes frame, passes the yield point at its entry and takes its lock. False if that threw. In a
+ * traced run a native has no yield point, since compiled code may do without calling it.
+ */
+static inline bool enter(struct thread *thread, struct frame *frame, bool is_native)
 {
+	bool is_asked = (uintptr_t)frame < thread->head.stack_limit;
 	const struct method *method = frame->method;
 
 	thread->head.top = frame;
-	if (UNLIKELY((uintptr_t)frame < thread->head.stack_limit)) {
+	if (UNLIKELY(is_native ? is_asked && !is_traced(thread)
+			       : --thread->head.countdown < 0 || is_asked)) {
 		thread_yield_point(thread);
 		if (failed(thread))
 			return false;
@@ -111,7 +124,7 @@ static __attribute__((noinline)) union slot run_native(struct thread *thread, st
 			       .kind = FRAME_NATIVE };
 	union slot result = { 0 };
 
-	if (enter(thread, &frame)) {
+	if (enter(thread, &frame, true)) {
 		if (UNLIKELY(thread->head.interprets_only))
 			debug_native_entered(thread);
 		if (method->native)
@@ -139,7 +152,7 @@ run_bytecode(struct thread *thread, struct method *method, const union slot *arg
 	/* Through volatile, these few slots are copied in line and not by a call of memcpy. */
 	for (size_t i = 0, count = method->argument_slots; i < count; i++)
 		slots[i].bits = ((const volatile union slot *)arguments)[i].bits;
-	if (enter(thread, &frame)) {
+	if (enter(thread, &frame, false)) {
 		if (UNLIKELY(--method->countdown < 0))
 			adaptive_method_is_warm(thread, method);
 		result = handlers[*method->bytecode](thread, &frame, method->bytecode, frame.stack,

@@ -7,6 +7,7 @@
 #include "vmstub/runtime/resolve.h"
 #include "vmstub/runtime/text.h"
 #include "vmstub/runtime/values.h"
+#include "vmstub/trace/hooks.h"
 
 /*
  * The shortcut of a field's constant holds its offset, a flag, and the letter of a type that has
@@ -27,7 +28,7 @@ static uint32_t shortcut_of(const struct field *field)
 	       (field->access & ACC_VOLATILE ? SHORTCUT_VOLATILE : 0) | type;
 }
 
-static struct field *prepare_field(struct thread *thread, struct class *class, const uint8_t *pc)
+struct field *prepare_field(struct thread *thread, struct class *class, const uint8_t *pc)
 {
 	uint16_t index = operand_u16(pc + 1);
 	struct field *field = resolve_field(thread, class, index);
@@ -165,6 +166,8 @@ INSTRUCTION(new)
 
 	thread->head.free_lists[class->size_class] = object->class;
 	object->class = class;
+	if (has_barriers(thread))
+		*owner_word(object) = thread->head.owner;
 	sp[0].ref = object;
 	return NEXT(3, 1);
 }

@@ -36,8 +36,10 @@ enum {
 	X(INTERFACE_TARGET, "interface-target") /* class, interface method */                      \
 	X(LOCK, "lock")                         /* object */                                       \
 	X(UNLOCK, "unlock")                     /* object */                                       \
+	X(BARRIER, "barrier")                   /* object, enum access */                          \
 	X(RETURNED, "returned")     /* the result of a call, in a frame that may be stale */       \
 	X(IS_SUBTYPE, "is-subtype") /* class, class; has no site */                                \
+	X(TICK, "tick")             /* has no site */                                              \
 	X(FLOAT_REMAINDER, "float-remainder")   /* has no site */                                  \
 	X(DOUBLE_REMAINDER, "double-remainder") /* has no site */
 
@@ -60,6 +62,13 @@ enum trap {
 	TRAP_HIERARCHY = 8,
 	TRAP_CATCH = 16, /* not a check: a handler has run, so handlers are worth compiling */
 	TRAP_COLD_PATH = 32,
+};
+
+/* What a barrier of a parallel trace is for. */
+enum access {
+	ACCESS_WRITES = 1,
+	ACCESS_IS_EARLY = 2,   /* it was moved out of a loop */
+	ACCESS_TAKES_NULL = 4, /* for the memory outside the heap */
 };
 
 enum summary {

@@ -24,6 +24,7 @@ struct compilation {
 	int32_t entry_bci;
 	int32_t options[OPTION_COUNT];
 	unsigned cpu_features;
+	unsigned tracing; /* enum tracing_flag */
 	enum debug_mode debug_mode;
 	bool is_multiprocessor;
 	bool uses_profiles;

@@ -5,7 +5,8 @@
 #include "vmstub/jit/allocation.h"
 
 enum {
-	ALWAYS = OPTION_COUNT
+	ALWAYS = OPTION_COUNT,
+	IF_TRACED
 };
 
 static const struct pass {
@@ -27,6 +28,7 @@ static const struct pass {
 	{ "fold", fold_constants, 2, OPTION_FOLD },
 	{ "value-numbering", number_values, 2, OPTION_VALUE_NUMBERING },
 	{ "summarize", summarize, 1, OPTION_SUMMARIES },
+	{ "barriers", place_barriers, 0, IF_TRACED },
 	{ "lower", lower, 0, ALWAYS },
 	{ "dead-code", remove_dead_code, 0, OPTION_DEAD_CODE },
 	{ "block-layout", lay_out_blocks, 1, OPTION_BLOCK_LAYOUT },
@@ -36,13 +38,12 @@ enum {
 	PASS_COUNT = sizeof(passes) / sizeof(passes[0])
 };
 
-const char *const jit_pass_names[] = {
-	"parse",     "inline",          "value-profiles", "summaries",
-	"fold",      "value-numbering", "null-checks",    "conditions",
-	"licm",      "range-checks",    "summarize",      "lower",
-	"dead-code", "block-layout",    "registers",      "emit",
-	NULL
-};
+const char *const jit_pass_names[] = { "parse",        "inline",     "value-profiles",
+				       "summaries",    "fold",       "value-numbering",
+				       "null-checks",  "conditions", "licm",
+				       "range-checks", "summarize",  "barriers",
+				       "lower",        "dead-code",  "block-layout",
+				       "registers",    "emit",       NULL };
 
 static void begin_pass(struct compilation *c, const char *name)
 {
@@ -66,7 +67,9 @@ static void insist_on_sound_graph(struct compilation *c, const struct pass *pass
 
 static void run_pass(struct compilation *c, const struct pass *pass)
 {
-	if (c->level < pass->from_level || (pass->option != ALWAYS && !c->options[pass->option]))
+	if (c->level < pass->from_level ||
+	    (pass->option == IF_TRACED ? !(c->tracing & TRACING_BARRIERS)
+				       : pass->option != ALWAYS && !c->options[pass->option]))
 		return;
 	begin_pass(c, pass->name);
 	pass->run(c);

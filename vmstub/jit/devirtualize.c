@@ -40,8 +40,7 @@ static const struct method *target_in(struct compilation *c, const struct node *
 	return find_implementation(c, class, method);
 }
 
-/* The state from which the interpreter makes the call itself. */
-static struct state *state_before(struct compilation *c, const struct node *call)
+struct state *state_before_call(struct compilation *c, const struct node *call)
 {
 	const struct state *during = call->state;
 	unsigned slots = 0, next = state_size(during);
@@ -81,16 +80,18 @@ static struct node *insert_hierarchy_guard(struct compilation *c, struct node *c
 {
 	struct cursor at = cursor_before(c, call);
 
-	if (!c->options[OPTION_PATCHED_GUARDS]) {
+	/* A parallel trace does not say when each class was loaded, and so when a guard was
+	 * patched. */
+	if (!c->options[OPTION_PATCHED_GUARDS] || c->tracing & TRACING_BARRIERS) {
 		struct node *callee = insert_callee_of(&at, call);
 
 		return insert_check(&at, call->inputs[0], callee, IF_EQUAL,
-				    address_constant(c, target), state_before(c, call));
+				    address_constant(c, target), state_before_call(c, call));
 	}
 	struct node *check = INSERT(&at, IR_CHECK_HIERARCHY, TYPE_REF, call->inputs[0]);
 
 	check->method = call->method;
-	check->state = state_before(c, call);
+	check->state = state_before_call(c, call);
 	return check;
 }
 
@@ -183,7 +184,7 @@ static struct node *by_guard(struct compilation *c, struct node *call, const str
 	decide(c, call, "devirtualised to %s: all receivers in the profile are of %s",
 	       method_name(c, target), class_name(c, class));
 	struct node *check = insert_check(&at, receiver, actual, IF_EQUAL,
-					  address_constant(c, class), state_before(c, call));
+					  address_constant(c, class), state_before_call(c, call));
 
 	check->trap = TRAP_RECEIVER;
 	return make_direct(call, target, with_class(check, class));

@@ -150,6 +150,36 @@ static void emit_interface_target(struct emitter *e)
 	set_result(e, RAX);
 }
 
+static struct operand owner_of(enum reg object)
+{
+	return memory_operand(object, offsetof(struct array, owner));
+}
+
+/* Clears ZF if the thread must ask for the object. Uses rax. */
+static void test_owner(struct emitter *e, enum reg object, bool writes)
+{
+	x86_instruction(
+		&e->a, X86_LOAD, SIZE_32, RAX,
+		in_thread(offsetof(struct thread_head, barriers) + writes * sizeof(uint32_t)));
+	x86_instruction(&e->a, X86_TEST, SIZE_32, RAX, owner_of(object));
+}
+
+static void emit_barrier(struct emitter *e)
+{
+	struct operand object = operand_of(e, e->node->inputs[0]);
+	int64_t access = e->node->inputs[1]->number;
+
+	if (access & ACCESS_TAKES_NULL) {
+		x86_move(&e->a, reg_operand(R11), object);
+		object = reg_operand(R11);
+		x86_instruction(&e->a, X86_TEST, SIZE_64, R11, object);
+		x86_instruction(&e->a, X86_CMOV + CC_E, SIZE_64, R11,
+				in_thread(offsetof(struct thread_head, off_heap)));
+	}
+	test_owner(e, in_register(e, object, R11), access & ACCESS_WRITES);
+	call_helper_if(e, CC_NE, HELPER_BARRIER);
+}
+
 static void emit_new(struct emitter *e)
 {
 	const struct class *class = constant_class(e->node->inputs[0]);
@@ -165,6 +195,11 @@ static void emit_new(struct emitter *e)
 		x86_jump(&e->a, CC_E, &refill->entry);
 		x86_move(&e->a, list, memory_operand(RAX, 0));
 		x86_move(&e->a, memory_operand(RAX, 0), immediate((intptr_t) class));
+		if (e->c->tracing & TRACING_BARRIERS) {
+			x86_instruction(&e->a, X86_LOAD, SIZE_32, R11,
+					in_thread(offsetof(struct thread_head, owner)));
+			x86_instruction(&e->a, X86_STORE, SIZE_32, R11, owner_of(RAX));
+		}
 		x86_bind(&e->a, &refill->resume);
 	} else {
 		call_helper(e, HELPER_NEW);
@@ -188,9 +223,19 @@ static void emit_monitor(struct emitter *e)
 	struct operand owner = in_thread(offsetof(struct thread_head, lock_id));
 	bool locks = e->node->op == IR_LOCK;
 
+	struct detour *detour = add_detour(e, locks ? HELPER_LOCK : HELPER_UNLOCK);
+
+	if (e->c->tracing & TRACING_BARRIERS) {
+		test_owner(e, object, true);
+		x86_jump(&e->a, CC_NE, &detour->entry);
+	}
 	emit_swap(e, SIZE_32, memory_operand(object, offsetof(struct object, lock)),
 		  locks ? immediate(0) : owner, locks ? owner : immediate(0));
-	call_helper_if(e, CC_NE, locks ? HELPER_LOCK : HELPER_UNLOCK);
+	x86_jump(&e->a, CC_NE, &detour->entry);
+	if (e->c->tracing & TRACING_BARRIERS)
+		x86_alu(&e->a, ALU_ADD, SIZE_64, in_thread(offsetof(struct thread_head, steps)),
+			immediate(1));
+	x86_bind(&e->a, &detour->resume);
 }
 
 static void emit_helper(struct emitter *e)
@@ -208,9 +253,24 @@ static void emit_check(struct emitter *e)
 
 static void emit_yield_point(struct emitter *e)
 {
+	struct detour *detour = add_detour(e, HELPER_YIELD);
+
+	if (e->c->tracing) {
+		x86_alu(&e->a, ALU_SUB, SIZE_64, reg_operand(R14), immediate(1));
+		x86_jump(&e->a, CC_L, &detour->entry);
+	}
 	x86_alu(&e->a, ALU_CMP, SIZE_64, reg_operand(RSP),
 		in_thread(offsetof(struct thread_head, stack_limit)));
-	call_helper_if(e, CC_B, HELPER_YIELD);
+	x86_jump(&e->a, CC_B, &detour->entry);
+	x86_bind(&e->a, &detour->resume);
+}
+
+/* A replay must notice it only to stop at one of the barriers that follow. */
+static void emit_tick(struct emitter *e)
+{
+	x86_alu(&e->a, ALU_SUB, SIZE_64, reg_operand(R14), immediate(1));
+	if (e->c->tracing & TRACING_BARRIERS)
+		call_helper_if(e, CC_L, HELPER_TICK);
 }
 
 bool emit_runtime(struct emitter *e)
@@ -221,7 +281,8 @@ bool emit_runtime(struct emitter *e)
 		[IR_HELPER] = emit_helper,     [IR_INITIALIZE] = emit_initialization,
 		[IR_LOCK] = emit_monitor,      [IR_UNLOCK] = emit_monitor,
 		[IR_YIELD] = emit_yield_point, [IR_INTERFACE_TARGET] = emit_interface_target,
-		[IR_CALL] = emit_call,
+		[IR_CALL] = emit_call,         [IR_TICK] = emit_tick,
+		[IR_BARRIER] = emit_barrier,
 	};
 
 	if (emitters[e->node->op])

@@ -80,6 +80,8 @@ static bool is_wanted(struct inliner *in, const struct node *call, const struct 
 		*reason = "it has no bytecode";
 	else if (in->c->debug_mode == DEBUG_MIMIC)
 		*reason = "the debug mode is mifs";
+	else if (in->c->tracing & TRACING_STOPS_ANYWHERE)
+		*reason = "the replay must be able to stop at its entry";
 	else if (read_has_breakpoint(in->c, call->method))
 		*reason = "it has a breakpoint";
 	else if (call->scope->depth >= UINT8_MAX - 1)

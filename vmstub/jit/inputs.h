@@ -40,6 +40,7 @@ enum input_kind {
 	INPUT_REPLACEMENT,
 	INPUT_HAS_WATCHES,
 	INPUT_IS_WATCHED,
+	INPUT_IS_ASSIGNED_ONCE,
 	INPUT_KIND_COUNT
 };
 
@@ -89,6 +90,7 @@ bool query_has_breakpoint(const struct method *method);
 const struct method *query_replacement(const struct method *method);
 bool query_has_watches(void);
 bool query_is_watched(const struct field *field);
+bool query_is_assigned_once(const struct field *field);
 /* Returns 0 if the cache is full. */
 uint64_t code_cache_reserve(uint32_t size);
 
@@ -97,6 +99,9 @@ uint64_t code_cache_reserve(uint32_t size);
 static inline void read_configuration(struct compilation *c)
 {
 	c->is_multiprocessor = JITLOG_FIXED_CALL(c->log, INPUT_CPU_COUNT, query_cpu_count) != 1;
+	c->tracing = FIXED(c, c->environment->tracing);
+	/* In a traced run, no two threads use an object at once unless both only read it. */
+	c->is_multiprocessor &= !c->tracing;
 	c->cpu_features = JITLOG_FIXED_CALL(c->log, INPUT_CPU_FEATURES, query_cpu_features);
 	c->debug_mode = JITLOG_FIXED_CALL(c->log, INPUT_DEBUG_MODE, query_debug_mode);
 	c->entry_bci = ASK(c, ENTRY_BCI, query_entry_bci);
@@ -235,6 +240,11 @@ static inline bool read_is_watched(struct compilation *c, const struct field *fi
 {
 	return c->debug_mode && ASK(c, HAS_WATCHES, query_has_watches) &&
 	       (!field || ASK(c, IS_WATCHED, query_is_watched, field));
+}
+
+static inline bool read_is_assigned_once(struct compilation *c, const struct field *field)
+{
+	return ASK(c, IS_ASSIGNED_ONCE, query_is_assigned_once, field);
 }
 
 static inline bool place_code(struct compilation *c, uint32_t size, uint64_t *address)

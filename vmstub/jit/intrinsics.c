@@ -62,12 +62,15 @@ void jit_mark_intrinsics(struct class *class)
 static struct node *expand_unsafe(struct cursor *at, const struct node *call,
 				  const struct intrinsic *intrinsic)
 {
+	struct compilation *c = at->c;
+	struct state *state = c->tracing & TRACING_BARRIERS ? state_before_call(c, call) : NULL;
 	struct node *node =
 		insert_node(at, intrinsic->op, intrinsic->op == IR_STORE ? TYPE_VOID : call->type,
 			    call->input_count - 1, call->inputs + 1);
 
 	node->letter = intrinsic->letter;
-	node->flags = NODE_ORDERED;
+	node->flags = NODE_ORDERED | NODE_UNSAFE;
+	node->state = state;
 	return node;
 }
 

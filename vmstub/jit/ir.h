@@ -72,6 +72,8 @@ enum op_property {
 	X(UNLOCK, "unlock", 1, EFFECT | BARRIER | HAS_STATE)                                       \
 	X(HELPER, "helper", -1, EFFECT | BARRIER | HAS_STATE) /* number: which */                  \
 	X(YIELD, "yield-point", 0, EFFECT | HAS_STATE)                                             \
+	X(TICK, "tick", 0, EFFECT)                            /* a yield point that only counts */ \
+	X(BARRIER, "barrier", 2, EFFECT | HAS_STATE)          /* object, enum access */            \
 	X(INVOKE, "invoke", -1, EFFECT | BARRIER | HAS_STATE) /* method; number: dispatch */       \
 	X(INTERFACE_TARGET, "interface-target", 1, EFFECT | HAS_STATE)                             \
 	X(CALL, "call", -1, EFFECT | BARRIER | HAS_STATE) /* struct method, arguments */           \
@@ -132,6 +134,8 @@ enum node_flag {
 	NODE_PINNED =
 		256, /* a check that always fails, and goes on as if the bytecode had not thrown */
 	NODE_GUESSES = 512, /* a hoisted check that stood for a guess, not for an exception */
+	NODE_HOISTED = 1024,
+	NODE_UNSAFE = 2048, /* an access whose base may be null */
 };
 
 /* One method in the tree of inlined calls. */
@@ -195,6 +199,7 @@ struct loop {
 	struct loop *parent;
 	unsigned depth;
 	uint64_t writes; /* see node_writes() */
+	bool has_calls;  /* see barriers.c */
 };
 
 enum {

@@ -46,6 +46,15 @@ enum bailout {
 const char *bailout_name(enum bailout bailout);
 const char *bailout_message(enum bailout bailout);
 
+/* What code does for the trace of a whole run. */
+enum tracing_flag {
+	TRACING_TICKS = 1,    /* counts its yield points, in r14 */
+	TRACING_BARRIERS = 2, /* asks for each object before it uses it */
+	TRACING_ANALYSIS = 4, /* but not where that is needless */
+	/* It can stop at each yield point and access, as it must if other code was recorded. */
+	TRACING_STOPS_ANYWHERE = 8,
+};
+
 /* All of a runtime that no method leads to. Fixed from before the first compilation. */
 struct jit_environment {
 	const struct jit_rule *rules;
@@ -53,6 +62,8 @@ struct jit_environment {
 	const struct class *primitive_arrays[PRIMITIVE_TYPES]; /* by newarray's operand */
 	struct thread_head **threads;                          /* for backtraces from a dump */
 	struct class_list **classes;                           /* for replayc print */
+	uint32_t tracing;                                      /* enum tracing_flag */
+	uint32_t header_size;                                  /* of an instance */
 };
 
 struct jit_request {

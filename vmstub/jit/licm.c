@@ -35,6 +35,9 @@ static void hoist(struct compilation *c, struct node *entry, struct node *node)
 	if (!node->state)
 		return;
 	node->state = entry->state;
+	node->flags |= NODE_HOISTED;
+	if (node->op == IR_LOAD)
+		return;
 	if (node->trap != TRAP_NONE && node->trap != TRAP_HOISTED)
 		node->flags |= NODE_GUESSES;
 	if (node->op == IR_CHECK)

@@ -7,6 +7,9 @@
 /* Those that pass arguments come last, so that they are free for the values that will be passed. */
 static const uint8_t general_registers[] = { RBX, R10, R12, R13, R14, R9,
 					     R8,  RCX, RDX, RSI, RDI, NO_REGISTER };
+/* Code that counts its yield points keeps the count in r14. */
+static const uint8_t registers_in_trace[] = { RBX, R10, R12, R13, R9,         R8,
+					      RCX, RDX, RSI, RDI, NO_REGISTER };
 static const uint8_t floating_registers[] = { XMM0,      XMM0 + 1,  XMM0 + 2,   XMM0 + 3,
 					      XMM0 + 4,  XMM0 + 5,  XMM0 + 6,   XMM0 + 7,
 					      XMM0 + 8,  XMM0 + 9,  XMM0 + 10,  XMM0 + 11,
@@ -217,7 +220,9 @@ static unsigned choose_register(struct scan *s, struct interval *interval, unsig
 		if (is_usable(s, interval, hints[i]))
 			return hints[i];
 	return take_register(s, interval,
-			     is_floating(value->type) ? floating_registers : general_registers);
+			     is_floating(value->type) ? floating_registers
+			     : s->c->tracing          ? registers_in_trace
+						      : general_registers);
 }
 
 static void begin_stay(struct scan *s, struct interval *interval, enum reg reg, uint32_t to)

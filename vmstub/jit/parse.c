@@ -75,7 +75,8 @@ static void close_loop(struct parser *p, struct junction *junction, struct state
 		bail_out(p->c, BAILOUT_LOOP_ENTRY);
 	if (state->stack_size != junction->phis->stack_size)
 		bail_out(p->c, BAILOUT_MALFORMED);
-	insert_node(&p->at, IR_YIELD, TYPE_VOID, 0, NULL)->state = state;
+	if (!p->c->tracing)
+		insert_node(&p->at, IR_YIELD, TYPE_VOID, 0, NULL)->state = state;
 	insert_goto(&p->at, junction->header);
 	for (unsigned i = STATE_LOCALS; i < state_size(state); i++) {
 		struct node *phi = junction->phis->slots[i];
@@ -97,6 +98,14 @@ void jump(struct parser *p, const struct flow_block *target)
 	else
 		APPEND(p->c, junction->arrivals, (struct arrival){ p->at.block, state });
 	p->at.block = NULL;
+}
+
+void take_jump(struct parser *p, const struct flow_block *target)
+{
+	if (p->c->tracing && target->first->bci <= p->instruction->bci)
+		insert_node(&p->at, IR_YIELD, TYPE_VOID, 0, NULL)->state =
+			snapshot(p, target->first, p->frame->stack_size);
+	jump(p, target);
 }
 
 struct block *fork_on(struct parser *p, struct node *left, enum condition condition,
@@ -268,6 +277,8 @@ void parse_callee(const struct cursor *at, struct node *call, const struct flow 
 	p.rest = rest;
 	for (unsigned i = 0, slot = 0; i < call->input_count; i++)
 		slot = take_argument(&p, slot, current(call->inputs[i]));
+	if (p.c->tracing)
+		insert_node(&p.at, IR_TICK, TYPE_VOID, 0, NULL);
 	lock_if_synchronized(&p);
 	parse_body(&p);
 	if (call->type == TYPE_VOID)

@@ -69,6 +69,9 @@ struct state *state_during(struct parser *p);
 /* Ends the current block. */
 void jump(struct parser *p, const struct flow_block *target);
 
+/* The same for the target of a branch, goto or switch, which in a trace may be a yield point. */
+void take_jump(struct parser *p, const struct flow_block *target);
+
 /* Ends the current block with a branch, goes on in its true side and returns the false one. */
 struct block *fork_on(struct parser *p, struct node *left, enum condition condition,
 		      struct node *right, uint32_t true_frequency, uint32_t false_frequency);

@@ -78,7 +78,7 @@ static void parse_branch(struct parser *p, unsigned op)
 	/* Folding here saves inlining into a side that cannot run. */
 	if (truth != IS_UNKNOWN && !p->c->keeps_all_paths && p->c->options[OPTION_FOLD] &&
 	    gate_is_open_at(p->c, p->at.scope, p->at.bci)) {
-		jump(p, truth ? target : p->flow_block + 1);
+		take_jump(p, truth ? target : p->flow_block + 1);
 		return;
 	}
 	unsigned taken = taken_shares(p, target);
@@ -86,13 +86,13 @@ static void parse_branch(struct parser *p, unsigned op)
 
 	if (taken % SHARES == 0 && leave_out_cold_side(p, taken ? p->flow_block + 1 : target, left,
 						       condition ^ !taken, right)) {
-		jump(p, taken ? target : p->flow_block + 1);
+		take_jump(p, taken ? target : p->flow_block + 1);
 		return;
 	}
 	struct block *other = fork_on(p, left, condition, right, share_of(frequency, taken),
 				      share_of(frequency, SHARES - taken));
 
-	jump(p, target);
+	take_jump(p, target);
 	p->at.block = other;
 }
 
@@ -123,7 +123,7 @@ static void parse_switch(struct parser *p, const struct instruction *in)
 		p->at.block = new_block(p->c, (node->block->frequency + targets.count - 1) /
 						      targets.count);
 		add_edge(p->c, node->block, p->at.block);
-		jump(p, targets.items[i]);
+		take_jump(p, targets.items[i]);
 	}
 }
 
@@ -198,7 +198,7 @@ bool parse_control(struct parser *p)
 	if (is_branch(op))
 		parse_branch(p, op);
 	else if (op == OP_GOTO)
-		jump(p, p->flow->block_at[p->instruction->operand]);
+		take_jump(p, p->flow->block_at[p->instruction->operand]);
 	else if (is_switch(op))
 		parse_switch(p, p->instruction);
 	else if (op >= OP_IRETURN && op <= OP_RETURN)

@@ -1,6 +1,7 @@
 /* Parses the bytecodes that touch the heap or the constant pool: fields, arrays, types, monitors.
  */
 #include "vmstub/jit/parse.h"
+#include "vmstub/jit/passes.h"
 
 const struct constant *constant_at(struct parser *p, unsigned index)
 {
@@ -84,7 +85,18 @@ struct place {
 	char letter;
 	unsigned flags;
 	const struct field *field;
+	bool is_guarded; /* a trace has no need of another barrier */
 };
+
+/* Code that must stop anywhere gets its barriers now, so that no pass can take them away. */
+static void guard_early(struct parser *p, struct place *place, struct node *object, bool is_store)
+{
+	if (!(p->c->tracing & TRACING_STOPS_ANYWHERE) || !(p->c->tracing & TRACING_BARRIERS))
+		return;
+	insert_barrier(&p->at, object ? object : statics_of(p->c, place->field),
+		       is_store ? ACCESS_WRITES : 0, state_before(p));
+	place->is_guarded = true;
+}
 
 /* Stores value, or if that is NULL pushes what is there. */
 static void access_place(struct parser *p, const struct place *place, struct node *value)
@@ -98,15 +110,18 @@ static void access_place(struct parser *p, const struct place *place, struct nod
 	node->letter = place->letter;
 	node->flags = place->flags;
 	node->field = place->field;
+	if (p->c->tracing & TRACING_BARRIERS && !place->is_guarded)
+		node->state = state_before(p);
 	if (!value)
 		push(p, node);
 	else if (place->flags & NODE_ORDERED)
 		insert_node(&p->at, IR_FENCE, TYPE_VOID, 0, NULL);
 }
 
-static bool fold_static_final(struct parser *p, const struct field *field, char letter)
+static bool fold_static_final(struct parser *p, struct place *place, char letter)
 {
 	struct compilation *c = p->c;
+	const struct field *field = place->field;
 	const struct class *holder = FIXED(c, field->holder);
 
 	if (!c->options[OPTION_FOLD] || !FIXED(c, field->is_constant) ||
@@ -114,6 +129,7 @@ static bool fold_static_final(struct parser *p, const struct field *field, char 
 		return false;
 	decide_at(c, p->at.scope, p->at.bci, "%s is a constant: %s was initialised",
 		  FIXED_STRING(c, FIXED(c, field->name)), class_name(c, holder));
+	guard_early(p, place, NULL, false);
 	push(p, constant(c, type_of_letter(letter), read_static_final(c, field, letter)));
 	return true;
 }
@@ -152,13 +168,16 @@ static void parse_field(struct parser *p, unsigned op, unsigned index)
 		place.index = field ? NULL : resolve_later(p, TYPE_LONG, NULL);
 		place.offset = field ? FIXED(c, field->offset) : 0;
 		place.base = check_not_null(p, pop(p, TYPE_REF));
+		guard_early(p, &place, place.base, is_store);
 	} else if (!field) {
 		place.base = resolve_later(p, TYPE_LONG, NULL);
-	} else if (!is_store && fold_static_final(p, field, first)) {
+		place.is_guarded = true;
+	} else if (!is_store && fold_static_final(p, &place, first)) {
 		return;
 	} else {
 		ensure_initialized(p, FIXED(c, field->holder));
 		place.base = address_constant(c, FIXED(c, field->address));
+		guard_early(p, &place, NULL, is_store);
 	}
 	access_place(p, &place, value);
 }
@@ -187,6 +206,7 @@ static void parse_element(struct parser *p, unsigned op)
 
 		insert_check(&p->at, value, value, IF_CASTS, element, state_before(p));
 	}
+	guard_early(p, &place, place.base, is_store);
 	access_place(p, &place, value);
 }
 

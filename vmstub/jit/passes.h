@@ -21,6 +21,7 @@ void remove_range_checks(struct compilation *c);
 void remove_dead_code(struct compilation *c);
 void use_summaries(struct compilation *c);
 void summarize(struct compilation *c);
+void place_barriers(struct compilation *c);
 void lower(struct compilation *c);
 void lay_out_blocks(struct compilation *c);
 void allocate_registers(struct compilation *c);
@@ -57,6 +58,14 @@ struct node *devirtualize(struct compilation *c, struct node *call);
 /* The same for receivers of class, or if that is NULL for all that run callee. */
 struct node *devirtualize_as_advised(struct compilation *c, struct node *call,
 				     const struct method *callee, const struct class *class);
+
+/* The state from which the interpreter makes the call itself. */
+struct state *state_before_call(struct compilation *c, const struct node *call);
+
+/* barriers.c: access is an enum access. The second returns the object that holds a static field. */
+struct node *insert_barrier(struct cursor *at, struct node *object, unsigned access,
+			    struct state *state);
+struct node *statics_of(struct compilation *c, const struct field *field);
 
 /* lower.c: returns the method that a call which is not direct runs for a receiver of class. */
 struct node *insert_dispatch(struct cursor *at, const struct node *call, struct node *class);

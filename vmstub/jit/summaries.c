@@ -5,6 +5,9 @@ static void use_summary(struct compilation *c, struct node *call)
 {
 	unsigned summary = read_summary(c, call->method);
 
+	/* In a trace, the caller must see what other threads wrote while the callee ran. */
+	if (c->tracing)
+		summary &= ~SUMMARY_WRITES_NOTHING;
 	if (!summary || !gate_is_open(c, call))
 		return;
 	if (summary & SUMMARY_WRITES_NOTHING) {

@@ -34,6 +34,7 @@ enum x86_opcode {
 	X86_BYTE_IMMEDIATE = 0x80,
 	X86_UNARY = 0xf7,
 	X86_INDIRECT = 0xff,
+	X86_CMOV = 0x0f40,
 	X86_SET = 0x0f90,
 	X86_CMPXCHG = 0x0fb1,
 	X86_MOVZX_BYTE = 0x0fb6,

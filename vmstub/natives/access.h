@@ -1,6 +1,6 @@
 /*
- * The one way in which natives read and write memory that a program may share between threads,
- * so that a recorder of races has one place to see it. base is NULL for memory outside the heap.
+ * How natives read and write memory that a program may share between threads, once they have passed
+ * the barrier of a trace. base is NULL for memory outside the heap.
  */
 #ifndef VMSTUB_NATIVES_ACCESS_H
 #define VMSTUB_NATIVES_ACCESS_H

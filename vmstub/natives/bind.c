@@ -60,7 +60,8 @@ static void bind_table(struct class *class, const struct native *table)
 {
 	for (const struct native *row = table; row->name; row++) {
 		if (!row->function && strcmp(row->name, class->name) == 0)
-			bind_rows(class, row + 1, table == replaced_methods);
+			bind_rows(class, row + 1,
+				  table == replaced_methods || table == traced_methods);
 	}
 }
 
@@ -76,6 +77,8 @@ static bool has_natives(const struct class *class)
 void bind_natives(struct class *class)
 {
 	bind_table(class, replaced_methods);
+	if (tracing.mode)
+		bind_table(class, traced_methods);
 	if (!has_natives(class))
 		return;
 	bind_rows(class, set_up_natives, false);
@@ -87,6 +90,7 @@ uint8_t *byte_range(struct thread *thread, union slot array, int32_t offset, int
 {
 	if (!require(thread, array.ref))
 		return NULL;
+	trace_read(thread, array.ref);
 	if (offset >= 0 && length >= 0 && length <= as_array(array)->length - offset)
 		return as_array(array)->data + offset;
 	throw_new(thread, "java/lang/IndexOutOfBoundsException", NULL);

@@ -56,6 +56,7 @@ NATIVE(class_name)
 {
 	struct object *name = interned_string(thread, external_name(as_class(args[0])));
 
+	trace_write(thread, args[0].ref);
 	REFERENCE_FIELD(args[0].ref, "name") = name;
 	return reference(name);
 }

@@ -4,10 +4,12 @@
 
 #include "vmstub/natives/support.h"
 #include "vmstub/natives/world.h"
+#include "vmstub/trace/hooks.h"
 
 /* Returns the number in a FileDescriptor, as an lvalue. */
 static inline int32_t *descriptor_number(struct object *descriptor)
 {
+	trace_write(this_thread, descriptor);
 	return &FIELD(int32_t, descriptor, "fd");
 }
 

@@ -157,7 +157,7 @@ NATIVE(resolve_member)
 
 NATIVE(member_offset)
 {
-	return integer(((const struct field *)*member_target(args[0].ref))->offset);
+	return integer(reveal_offset(thread, *member_target(args[0].ref)));
 }
 
 NATIVE(member_base)
@@ -167,6 +167,7 @@ NATIVE(member_base)
 
 NATIVE(set_call_site_target)
 {
+	trace_write(thread, args[0].ref);
 	__atomic_store_n(&REFERENCE_FIELD(args[0].ref, "target"), args[1].ref, __ATOMIC_SEQ_CST);
 	return NOTHING;
 }
@@ -175,7 +176,10 @@ NATIVE(invoke_basic)
 {
 	if (!require(thread, args[0].ref))
 		return NOTHING;
+	trace_read(thread, args[0].ref);
 	struct object *form = REFERENCE_FIELD(args[0].ref, "form");
+
+	trace_read(thread, form);
 
 	return call_method(thread, member_method(REFERENCE_FIELD(form, "vmentry")), args);
 }

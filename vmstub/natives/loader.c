@@ -42,7 +42,15 @@ NATIVE(find_loaded)
 {
 	if (!args[1].ref)
 		return NOTHING;
-	return mirror_of(find_loaded_class(loader_of(args[0].ref), internal_name(args[1].ref)));
+	struct loader *loader = loader_of(args[0].ref);
+	const char *name = internal_name(args[1].ref);
+	struct class *class = find_loaded_class(loader, name);
+
+	/* A parallel trace does not order what a built-in loader finds, so it has the answer. */
+	if (has_barriers(thread) && loader == application_loader)
+		class = trace_value(class != NULL) ? load_class_or_null(thread, loader, name)
+						   : NULL;
+	return mirror_of(class);
 }
 
 static struct class *define_for_java(struct thread *thread, struct object *loader,
@@ -72,6 +80,7 @@ NATIVE(define_from_buffer)
 {
 	const uint8_t *bytes = FIELD(uint8_t *, args[2].ref, "address") + args[3].i;
 
+	trace_read(thread, NULL);
 	return mirror_of(define_for_java(thread, args[0].ref, args[1].ref, bytes, args[4].i,
 					 args[5].ref, NULL));
 }
@@ -99,7 +108,8 @@ NATIVE(define_for_lookup)
 struct object *origin_url(struct thread *thread, const struct class *class)
 {
 	return call_static(thread, "jdk/internal/loader/URLClassPath", "toFileURL",
-			   "(Ljava/lang/String;)Ljava/net/URL;", new_string(thread, class->origin))
+			   "(Ljava/lang/String;)Ljava/net/URL;",
+			   new_string(thread, trace_text(class->origin)))
 		.ref;
 }
 

@@ -44,4 +44,7 @@ struct object *generic_signature(struct thread *thread, const struct class *clas
 #define ANNOTATIONS "RuntimeVisibleAnnotations"
 #define TYPE_ANNOTATIONS "RuntimeVisibleTypeAnnotations"
 
+/* Returns the offset of a field, with which the program can then write it even if it is final. */
+uint32_t reveal_offset(struct thread *thread, struct field *field);
+
 #endif

@@ -2,6 +2,7 @@
 #include "vmstub/natives/access.h"
 #include "vmstub/natives/support.h"
 #include "vmstub/runtime/monitor.h"
+#include "vmstub/runtime/references.h"
 
 NATIVE(get_class)
 {
@@ -13,13 +14,14 @@ NATIVE(hash_code)
 	return integer(args[0].ref ? identity_hash(thread, args[0].ref) : 0);
 }
 
-static void copy_elements(struct array *to, int32_t to_index, struct array *from,
-			  int32_t from_index, int32_t count)
+static void copy_elements(struct thread *thread, struct array *to, int32_t to_index,
+			  struct array *from, int32_t from_index, int32_t count)
 {
 	size_t width = element_size(to->header.class);
 	struct place target = element_place(to, to_index, width);
 	struct place source = element_place(from, from_index, width);
 
+	trace_touch(thread, &from->header, &to->header);
 	if (is_reference_type(to->header.class->element_type))
 		access_copy_words(target, source, count);
 	else
@@ -34,7 +36,7 @@ NATIVE(clone_object)
 		struct array *copy = new_array(thread, class, as_array(args[0])->length);
 
 		if (copy)
-			copy_elements(copy, 0, as_array(args[0]), 0, copy->length);
+			copy_elements(thread, copy, 0, as_array(args[0]), 0, copy->length);
 		return reference(copy);
 	}
 	if (!is_subtype(class, known.cloneable)) {
@@ -44,10 +46,12 @@ NATIVE(clone_object)
 	}
 	struct object *copy = new_instance(thread, class);
 
-	if (copy)
-		access_copy_words((struct place){ copy, sizeof(*copy) },
-				  (struct place){ args[0].ref, sizeof(*copy) },
-				  (class->instance_size - sizeof(*copy)) / sizeof(uint64_t));
+	if (!copy)
+		return NOTHING;
+	trace_read(thread, args[0].ref);
+	access_copy_words((struct place){ copy, instance_header_size },
+			  (struct place){ args[0].ref, instance_header_size },
+			  (class->instance_size - instance_header_size) / sizeof(uint64_t));
 	return reference(copy);
 }
 
@@ -125,6 +129,7 @@ static void copy_checking_each(struct thread *thread, const union slot *args)
 {
 	struct array *from = as_array(args[0]), *to = as_array(args[2]);
 
+	trace_touch(thread, args[0].ref, args[2].ref);
 	for (int32_t i = 0; i < args[4].i; i++) {
 		union slot value =
 			access_load(element_place(from, args[1].i + i, sizeof(value)), 'L');
@@ -150,7 +155,7 @@ NATIVE(array_copy)
 	    count > to->length - args[3].i)
 		throw_bad_range(thread, args);
 	else if (is_subtype(from->header.class->element, to->header.class->element))
-		copy_elements(to, args[3].i, from, args[1].i, count);
+		copy_elements(thread, to, args[3].i, from, args[1].i, count);
 	else
 		copy_checking_each(thread, args);
 	return NOTHING;
@@ -158,35 +163,36 @@ NATIVE(array_copy)
 
 NATIVE(intern)
 {
-	return reference(intern_string(args[0].ref));
+	return reference(intern_for_program(thread, args[0].ref));
 }
 
 NATIVE(refers_to)
 {
+	trace_read(thread, args[0].ref);
 	return integer(REFERENCE_FIELD(args[0].ref, "referent") == args[1].ref);
 }
 
-NATIVE(clear_reference)
+NATIVE(clear_referent)
 {
+	trace_write(thread, args[0].ref);
 	REFERENCE_FIELD(args[0].ref, "referent") = NULL;
 	return NOTHING;
 }
 
 NATIVE(take_cleared)
 {
-	return reference(heap_take_cleared_references());
+	trace_alone(thread);
+	return reference(take_cleared_references());
 }
 
 NATIVE(has_cleared)
 {
-	return integer(heap_has_cleared_references());
+	return integer(has_cleared_references());
 }
 
 NATIVE(await_cleared)
 {
-	thread_pause(thread);
-	heap_await_cleared_references();
-	thread_continue(thread);
+	await_cleared_references(thread);
 	return NOTHING;
 }
 
@@ -207,7 +213,7 @@ const struct native object_natives[] = {
 	METHOD("isBigEndian", return_false),
 	IN_CLASS("java/lang/ref/Reference"),
 	METHOD("refersTo", refers_to),
-	METHOD("clear", clear_reference),
+	METHOD("clear", clear_referent),
 	METHOD("getAndClearReferencePendingList", take_cleared),
 	METHOD("hasReferencePendingList", has_cleared),
 	METHOD("waitForReferencePendingList", await_cleared),

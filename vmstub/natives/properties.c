@@ -35,16 +35,17 @@ NATIVE(vm_properties)
 		{ "jdk.debug", "release" },
 	};
 	struct list list = { 0 };
+	const char **given = vm_options.properties;
 
 	for (size_t i = 0; i < sizeof(properties) / sizeof(*properties); i++) {
 		list_add(&list, new_string(thread, properties[i].name));
-		list_add(&list, new_string(thread, properties[i].value));
+		list_add(&list, new_string(thread, trace_text(properties[i].value)));
 	}
-	for (const char **next = vm_options.properties; *next; next++) {
-		int length = strcspn(*next, "=");
+	for (const char *next; (next = TRACED_TEXT(*given++));) {
+		int length = strcspn(next, "=");
 
-		list_add(&list, new_string(thread, text_printf("%.*s", length, *next)));
-		list_add(&list, new_string(thread, *next + length + ((*next)[length] == '=')));
+		list_add(&list, new_string(thread, text_printf("%.*s", length, next)));
+		list_add(&list, new_string(thread, next + length + (next[length] == '=')));
 	}
 	return reference(list_to_array(thread, &list, "java/lang/String"));
 }
@@ -152,10 +153,10 @@ static const char *configured_zone(struct thread *thread)
 {
 	char text[PATH_MAX] = "";
 
-	for (char **next = world_environment(); *next; next++) {
-		if (strncmp(*next, "TZ=", 3) == 0 && (*next)[3])
-			return *next + 3 + ((*next)[3] == ':');
-	}
+	const char *zone = world_variable("TZ");
+
+	if (zone && *zone)
+		return zone + (*zone == ':');
 	int fd = SYSTEM_CALL(thread, open, "/etc/timezone", O_RDONLY | O_CLOEXEC);
 
 	if (fd >= 0) {

@@ -34,6 +34,8 @@ static bool unpack_arguments(struct thread *thread, const struct method *method,
 	for (const char *type = method->descriptor + 1; given && *type != ')';
 	     type = type_end(type)) {
 		struct class *class = load_type(thread, method->holder->loader, type);
+
+		trace_read(thread, (struct object *)given);
 		struct object *argument = ELEMENTS(struct object *, given)[index++];
 
 		if (!class)
@@ -133,6 +135,7 @@ NATIVE(array_get)
 
 	if (!type)
 		return NOTHING;
+	trace_read(thread, place.base);
 	union slot value = access_load(place, letter_of(type));
 
 	if (variant(thread) == 'L')
@@ -151,6 +154,7 @@ NATIVE(array_set)
 
 	if (!type)
 		return NOTHING;
+	trace_write(thread, place.base);
 	if (variant(thread) == 'L' ? convert(args[2].ref, type, &value)
 				   : widen_value(&value, variant(thread), letter_of(type)))
 		access_store(place, letter_of(type), value);
@@ -178,6 +182,7 @@ NATIVE(make_multi_array)
 		return integer(refuse(thread, "Wrong number of dimensions"));
 	struct class *class = as_class(args[0]);
 
+	trace_read(thread, args[1].ref);
 	for (int32_t i = 0; class && i < dimensions->length; i++) {
 		lengths[i] = integer(ELEMENTS(int32_t, dimensions)[i]);
 		class = array_class_of(thread, class);

@@ -43,13 +43,16 @@ NATIVE(module_descriptor)
 {
 	struct object **descriptor = &REFERENCE_FIELD(args[0].ref, "descriptor");
 
-	if (!*descriptor && args[0].ref == boot_loader->module)
-		*descriptor =
-			call_static(thread, "java/lang/module/ModuleDescriptor", "read",
-				    "(Ljava/io/InputStream;)Ljava/lang/module/ModuleDescriptor;",
-				    open_jdk_file(thread, "module-info.class"))
-				.ref;
-	return reference(*descriptor);
+	trace_read(thread, args[0].ref);
+	if (*descriptor || args[0].ref != boot_loader->module)
+		return reference(*descriptor);
+	union slot read = call_static(thread, "java/lang/module/ModuleDescriptor", "read",
+				      "(Ljava/io/InputStream;)Ljava/lang/module/ModuleDescriptor;",
+				      open_jdk_file(thread, "module-info.class"));
+
+	trace_write(thread, args[0].ref);
+	*descriptor = read.ref;
+	return read;
 }
 
 NATIVE(module_packages)
@@ -117,7 +120,7 @@ NATIVE(define_package)
 	struct object *name =
 		call_virtual(thread, args[1].ref, "getPackageName", "()Ljava/lang/String;").ref;
 
-	if (!class->origin || !is_jar_on_class_path(class->origin))
+	if (!class->origin || !trace_value(is_jar_on_class_path(class->origin)))
 		return call_virtual(thread, args[0].ref, "definePackage",
 				    "(Ljava/lang/String;Ljava/lang/Module;)Ljava/lang/Package;",
 				    name, class->loader->module);
@@ -127,7 +130,7 @@ NATIVE(define_package)
 	if (defined.ref)
 		return defined;
 	struct object *jar = construct(thread, "java/util/jar/JarFile", "(Ljava/lang/String;)V",
-				       new_string(thread, class->origin));
+				       new_string(thread, trace_text(class->origin)));
 	union slot manifest =
 		call_virtual(thread, jar, "getManifest", "()Ljava/util/jar/Manifest;");
 

@@ -82,13 +82,15 @@ NATIVE(fill_in_stack_trace)
 
 	/* An error without a trace is better than another error. */
 	take_exception(thread);
+	trace_write(thread, args[0].ref);
 	FIELD(struct array *, args[0].ref, "backtrace") = backtrace;
 	FIELD(int32_t, args[0].ref, "depth") = backtrace ? trace.count : 0;
 	return args[0];
 }
 
-static const struct activation *backtrace_of(struct object *throwable)
+static const struct activation *backtrace_of(struct thread *thread, struct object *throwable)
 {
+	trace_read(thread, throwable);
 	const struct array *backtrace = FIELD(struct array *, throwable, "backtrace");
 
 	return backtrace && backtrace->length ? ELEMENTS(struct activation, backtrace) : NULL;
@@ -112,16 +114,19 @@ static void describe(struct thread *thread, struct object *element, struct activ
 NATIVE(describe_backtrace)
 {
 	const struct array *elements = as_array(args[0]);
-	const struct activation *activations = backtrace_of(args[1].ref);
+	const struct activation *activations = backtrace_of(thread, args[1].ref);
 
-	for (int32_t i = 0; activations && i < elements->length && !failed(thread); i++)
+	int32_t depth = FIELD(int32_t, args[1].ref, "depth");
+
+	for (int32_t i = 0; activations && i < elements->length && i < depth && !failed(thread);
+	     i++)
 		describe(thread, ELEMENTS(struct object *, elements)[i], activations[i]);
 	return NOTHING;
 }
 
 NATIVE(explain_null)
 {
-	const struct activation *top = backtrace_of(args[0].ref);
+	const struct activation *top = backtrace_of(thread, args[0].ref);
 
 	if (!top || top->hid_callee || !top->method->bytecode)
 		return NOTHING;
@@ -130,6 +135,7 @@ NATIVE(explain_null)
 
 static struct array *trace_of_thread(struct thread *thread, struct object *java_thread)
 {
+	trace_alone(thread);
 	struct trace trace = { .limit = MAX_TRACE_DEPTH };
 	struct thread *target = thread_of(java_thread);
 	struct list elements = { 0 };

@@ -9,6 +9,7 @@
 #include "vmstub/runtime/interned.h"
 #include "vmstub/runtime/java.h"
 #include "vmstub/runtime/text.h"
+#include "vmstub/trace/hooks.h"
 
 /* args are slots, so a long or double takes two. */
 #define SHARED_NATIVE(name)                                                                        \
@@ -37,9 +38,9 @@ extern const struct native class_natives[], file_natives[], file_system_natives[
 	channel_natives[], invoke_natives[], loader_natives[], math_natives[], member_natives[],
 	object_natives[], path_natives[], process_natives[], property_natives[],
 	reflection_natives[], stack_natives[], system_natives[], thread_natives[], unsafe_natives[],
-	zip_natives[], replaced_methods[];
+	zip_natives[], replaced_methods[], traced_methods[];
 
-native_function do_nothing, return_true;
+native_function do_nothing, return_true, unsafe_put;
 #define return_false do_nothing
 #define return_null do_nothing
 

@@ -12,6 +12,7 @@ NATIVE(set_stream)
 	static const char *const names[] = { "in", "out", "err" };
 	const struct class *system = thread->head.top->method->holder;
 
+	trace_write(thread, system->mirror);
 	*(struct object **)static_field_address(system, names[variant(thread)]) = args[0].ref;
 	return NOTHING;
 }
@@ -44,12 +45,12 @@ NATIVE(processors)
 
 NATIVE(free_memory)
 {
-	return integer(heap_free_size());
+	return integer(trace_value(heap_free_size()));
 }
 
 NATIVE(total_memory)
 {
-	return integer(heap_size());
+	return integer(trace_value(heap_size()));
 }
 
 NATIVE(max_memory)
@@ -103,12 +104,12 @@ NATIVE(signal_number)
 
 NATIVE(handle_signal)
 {
-	return integer(signal_set_action(args[0].i, args[1].j));
+	return integer(TRACED_VALUE(signal_set_action(args[0].i, args[1].j)));
 }
 
 NATIVE(raise_signal)
 {
-	return integer(raise(args[0].i));
+	return integer(TRACED_VALUE(raise(args[0].i)));
 }
 
 const struct native system_natives[] = {

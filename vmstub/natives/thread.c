@@ -12,7 +12,10 @@ NATIVE(current_thread)
 
 NATIVE(yield_processor)
 {
-	sched_yield();
+	if (is_traced(thread))
+		trace_yield(thread);
+	else
+		sched_yield();
 	return NOTHING;
 }
 
@@ -35,6 +38,7 @@ NATIVE(start)
 
 NATIVE(is_alive)
 {
+	trace_read(thread, args[0].ref);
 	return integer(thread_of(args[0].ref) != NULL);
 }
 
@@ -45,6 +49,7 @@ NATIVE(holds_lock)
 
 NATIVE(interrupt)
 {
+	trace_read(thread, args[0].ref);
 	struct thread *target = thread_of(args[0].ref);
 
 	if (target)
@@ -62,6 +67,7 @@ NATIVE(get_threads)
 {
 	struct list threads = { 0 };
 
+	trace_alone(thread);
 	threads_visit(list_thread, &threads);
 	return reference(list_to_array(thread, &threads, "java/lang/Thread"));
 }

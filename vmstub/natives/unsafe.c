@@ -1,6 +1,7 @@
 /* The natives of jdk.internal.misc.Unsafe. An address is a base object, or null, plus an offset. */
 #include <stdlib.h>
 
+#include "vmstub/adaptive/adaptive.h"
 #include "vmstub/natives/access.h"
 #include "vmstub/natives/members.h"
 #include "vmstub/natives/support.h"
@@ -21,11 +22,13 @@ static struct place place_at(const union slot *args)
 
 NATIVE(get)
 {
+	trace_access(thread, args[PLACE].ref, false);
 	return access_load(place_at(args + PLACE), variant(thread));
 }
 
-NATIVE(put)
+SHARED_NATIVE(unsafe_put)
 {
+	trace_access(thread, args[PLACE].ref, true);
 	access_store(place_at(args + PLACE), variant(thread), args[VALUE]);
 	return NOTHING;
 }
@@ -38,7 +41,7 @@ NATIVE(full_fence)
 
 NATIVE(put_volatile)
 {
-	put(thread, args);
+	unsafe_put(thread, args);
 	return full_fence(thread, args);
 }
 
@@ -46,6 +49,7 @@ NATIVE(compare_and_exchange)
 {
 	char type = variant(thread);
 
+	trace_access(thread, args[PLACE].ref, true);
 	return access_exchange(place_at(args + PLACE), type, args[VALUE],
 			       args[VALUE + type_slots(type)]);
 }
@@ -58,30 +62,41 @@ NATIVE(compare_and_set)
 					      : found.j == args[VALUE].j);
 }
 
+static void *reallocate(struct thread *thread, void *memory, size_t size)
+{
+	if (is_traced(thread))
+		return trace_reallocate(thread, memory, size);
+	if (size)
+		return realloc(memory, size);
+	free(memory);
+	return NULL;
+}
+
 NATIVE(allocate_memory)
 {
-	return reference(malloc(args[1].j));
+	return reference(reallocate(thread, NULL, args[1].j));
 }
 
 NATIVE(reallocate_memory)
 {
-	return reference(realloc(as_address(args[1]), args[3].j));
+	return reference(reallocate(thread, as_address(args[1]), args[3].j));
 }
 
 NATIVE(free_memory)
 {
-	free(as_address(args[1]));
-	return NOTHING;
+	return reference(reallocate(thread, as_address(args[1]), 0));
 }
 
 NATIVE(set_memory)
 {
+	trace_write(thread, args[PLACE].ref);
 	access_fill(place_at(args + PLACE), args[VALUE + 2].i, args[VALUE].j);
 	return NOTHING;
 }
 
 NATIVE(copy_memory)
 {
+	trace_touch(thread, args[PLACE].ref, args[VALUE].ref);
 	access_copy(place_at(args + VALUE), place_at(args + PLACE), args[VALUE + PLACE_SLOTS].j);
 	return NOTHING;
 }
@@ -102,9 +117,18 @@ NATIVE(copy_swapped_memory)
 	return NOTHING;
 }
 
+uint32_t reveal_offset(struct thread *thread, struct field *field)
+{
+	if (has_barriers(thread) && field->access & ACC_FINAL && !(field->access & ACC_STATIC)) {
+		trace_alone(thread);
+		adaptive_field_may_change(field);
+	}
+	return field->offset;
+}
+
 NATIVE(field_offset)
 {
-	return integer(reflected_field(args[1].ref)->offset);
+	return integer(reveal_offset(thread, reflected_field(args[1].ref)));
 }
 
 NATIVE(named_field_offset)
@@ -114,7 +138,7 @@ NATIVE(named_field_offset)
 
 	for (int i = 0; i < class->field_count; i++) {
 		if (strcmp(class->fields[i].name, name) == 0)
-			return integer(class->fields[i].offset);
+			return integer(reveal_offset(thread, &class->fields[i]));
 	}
 	throw_new(thread, "java/lang/InternalError", "%s", name);
 	return NOTHING;
@@ -181,6 +205,8 @@ NATIVE(park)
 
 NATIVE(unpark)
 {
+	if (args[1].ref)
+		trace_write(thread, args[1].ref);
 	struct thread *target = args[1].ref ? thread_of(args[1].ref) : NULL;
 
 	if (target)
@@ -191,7 +217,7 @@ NATIVE(unpark)
 /* clang-format off */
 #define ACCESSORS(name, type) \
 	{ "get" name, get, type }, { "get" name "Volatile", get, type }, \
-	{ "put" name, put, type }, { "put" name "Volatile", put_volatile, type }
+	{ "put" name, unsafe_put, type }, { "put" name "Volatile", put_volatile, type }
 #define ATOMICS(name, type) \
 	{ "compareAndSet" name, compare_and_set, type }, \
 	{ "compareAndExchange" name, compare_and_exchange, type }

@@ -13,28 +13,41 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "vmstub/runtime/heap.h"
 #include "vmstub/runtime/text.h"
+#include "vmstub/trace/hooks.h"
 
 enum {
-	SYSTEM_CALL_ARGUMENTS = 6,
+
 	ACCOUNT_BUFFER_SIZE = 16 << 10,
 };
 
+static int64_t call_kernel(long number, const long words[SYSTEM_CALL_ARGUMENTS])
+{
+	long result;
+
+	do {
+		result =
+			syscall(number, words[0], words[1], words[2], words[3], words[4], words[5]);
+		result = result == -1 ? -errno : result;
+	} while (result == -EINTR && number != SYS_close);
+	return result;
+}
+
 int64_t world_call(struct thread *thread, long number, ...)
 {
-	long words[SYSTEM_CALL_ARGUMENTS], result;
+	long words[SYSTEM_CALL_ARGUMENTS];
 	va_list arguments;
 
 	va_start(arguments, number);
 	for (int i = 0; i < SYSTEM_CALL_ARGUMENTS; i++)
 		words[i] = va_arg(arguments, long);
 	va_end(arguments);
+	if (is_traced(thread))
+		return trace_system_call(thread, call_kernel, number, words);
 	thread_pause(thread);
-	do {
-		result =
-			syscall(number, words[0], words[1], words[2], words[3], words[4], words[5]);
-		result = result == -1 ? -errno : result;
-	} while (result == -EINTR && number != SYS_close);
+	int64_t result = call_kernel(number, words);
+
 	thread_continue(thread);
 	return result;
 }
@@ -44,34 +57,53 @@ int64_t world_nanoseconds(clockid_t clock)
 	struct timespec now;
 
 	clock_gettime(clock, &now);
-	return now.tv_sec * 1000000000 + now.tv_nsec;
+	int64_t nanoseconds = now.tv_sec * 1000000000 + now.tv_nsec;
+
+	return tracing.mode ? trace_time(clock, nanoseconds) : nanoseconds;
 }
 
 int world_processors(void)
 {
 	cpu_set_t allowed;
 
-	if (sched_getaffinity(0, sizeof(allowed), &allowed) == 0)
-		return CPU_COUNT(&allowed);
-	return sysconf(_SC_NPROCESSORS_ONLN);
+	return (int)trace_value(sched_getaffinity(0, sizeof(allowed), &allowed) == 0
+					? CPU_COUNT(&allowed)
+					: sysconf(_SC_NPROCESSORS_ONLN));
 }
 
 char **world_environment(void)
 {
-	return environ;
+	size_t count = 0;
+
+	if (!tracing.mode)
+		return environ;
+	while (environ[count])
+		count++;
+	count = (uint32_t)trace_value((int64_t)count);
+	const char **copy = heap_allocate_scanned((count + 1) * sizeof(*copy));
+
+	for (size_t i = 0; i < count; i++)
+		copy[i] = TRACED_TEXT(environ[i]);
+	return (char **)copy;
 }
 
-char *world_real_path(const char *path, int *error)
+const char *world_variable(const char *name)
+{
+	return TRACED_TEXT(getenv(name));
+}
+
+const char *world_real_path(const char *path, int *error)
 {
 	char resolved[PATH_MAX];
+	int failure = (int)TRACED_VALUE(realpath(path, resolved) ? 0 : errno);
 
-	if (realpath(path, resolved))
-		return text_printf("%s", resolved);
-	*error = errno;
+	if (!failure)
+		return TRACED_TEXT(text_printf("%s", resolved));
+	*error = failure;
 	return NULL;
 }
 
-int64_t world_spawn(const struct child *child)
+static int64_t spawn(const struct child *child)
 {
 	posix_spawn_file_actions_t actions;
 	posix_spawnattr_t attributes;
@@ -97,6 +129,11 @@ int64_t world_spawn(const struct child *child)
 	return error ? -error : pid;
 }
 
+int64_t world_spawn(const struct child *child)
+{
+	return TRACED_VALUE(spawn(child));
+}
+
 static struct account find_group(const char *name, uint32_t id)
 {
 	char buffer[ACCOUNT_BUFFER_SIZE];
@@ -111,13 +148,11 @@ static struct account find_group(const char *name, uint32_t id)
 	return (struct account){ text_printf("%s", found->gr_name), NULL, found->gr_gid };
 }
 
-struct account world_account(bool is_group, const char *name, uint32_t id)
+static struct account find_user(const char *name, uint32_t id)
 {
 	char buffer[ACCOUNT_BUFFER_SIZE];
 	struct passwd entry, *found = NULL;
 
-	if (is_group)
-		return find_group(name, id);
 	if (name)
 		getpwnam_r(name, &entry, buffer, sizeof(buffer), &found);
 	else
@@ -126,6 +161,18 @@ struct account world_account(bool is_group, const char *name, uint32_t id)
 		return (struct account){ 0 };
 	return (struct account){ text_printf("%s", found->pw_name),
 				 text_printf("%s", found->pw_dir), found->pw_uid };
+}
+
+struct account world_account(bool is_group, const char *name, uint32_t id)
+{
+	struct account account = { 0 };
+
+	if (!is_replaying())
+		account = (is_group ? find_group : find_user)(name, id);
+	account.name = trace_text(account.name);
+	account.home = trace_text(account.home);
+	account.id = trace_value(account.id);
+	return account;
 }
 
 /* The process itself stays in the C locale, so that the runtime's own output does not vary. */
@@ -142,10 +189,10 @@ static const char *locale_item(nl_item item)
 
 const char *world_locale(void)
 {
-	return locale_item(_NL_LOCALE_NAME(LC_MESSAGES));
+	return TRACED_TEXT(locale_item(_NL_LOCALE_NAME(LC_MESSAGES)));
 }
 
 const char *world_encoding(void)
 {
-	return locale_item(CODESET);
+	return TRACED_TEXT(locale_item(CODESET));
 }

@@ -1,6 +1,6 @@
 /*
- * The one layer through which natives see the outside world, so that a recorder has one place to
- * see it too. Whatever is not a system call has a function of its own.
+ * The one layer through which natives see the outside world, so that a trace has one place to
+ * record it. Whatever is not a system call has a function of its own.
  */
 #ifndef VMSTUB_NATIVES_WORLD_H
 #define VMSTUB_NATIVES_WORLD_H
@@ -22,8 +22,11 @@ int64_t world_nanoseconds(clockid_t clock);
 int world_processors(void);
 char **world_environment(void);
 
+/* One variable, or NULL. A trace then need not hold the whole environment. */
+const char *world_variable(const char *name);
+
 /* Returns the path without links and dots, or NULL with *error set. */
-char *world_real_path(const char *path, int *error);
+const char *world_real_path(const char *path, int *error);
 
 struct child {
 	char **arguments, **environment;

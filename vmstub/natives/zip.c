@@ -22,6 +22,11 @@ static uint8_t *buffer_at(const union slot *args, bool is_direct)
 	return is_direct ? as_address(args[0]) : as_array(args[0])->data + args[1].i;
 }
 
+static struct object *holder_at(const union slot *args, bool is_direct)
+{
+	return is_direct ? NULL : args[0].ref;
+}
+
 static union slot checksum(const struct thread *thread, uint32_t sum, const uint8_t *bytes,
 			   int32_t size)
 {
@@ -35,11 +40,13 @@ NATIVE(sum_byte)
 
 NATIVE(sum_array)
 {
+	trace_read(thread, args[1].ref);
 	return checksum(thread, args[0].i, buffer_at(args + 1, false), args[3].i);
 }
 
 NATIVE(sum_direct)
 {
+	trace_read(thread, NULL);
 	return checksum(thread, args[0].i, buffer_at(args + 1, true) + args[3].i, args[4].i);
 }
 
@@ -69,6 +76,7 @@ NATIVE(new_stream)
 
 NATIVE(set_dictionary)
 {
+	trace_read(thread, holder_at(args + 2, variant(thread) & DIRECT_INPUT));
 	int status = (variant(thread) & IS_DEFLATER ? deflateSetDictionary : inflateSetDictionary)(
 		as_address(args[0]), buffer_at(args + 2, variant(thread) & DIRECT_INPUT),
 		args[4].i);
@@ -78,10 +86,12 @@ NATIVE(set_dictionary)
 	return NOTHING;
 }
 
-static z_stream *attach_buffers(const struct thread *thread, const union slot *args)
+static z_stream *attach_buffers(struct thread *thread, const union slot *args)
 {
 	z_stream *stream = as_address(args[1]);
 
+	trace_touch(thread, holder_at(args + 3, variant(thread) & DIRECT_INPUT),
+		    holder_at(args + 6, variant(thread) & DIRECT_OUTPUT));
 	stream->next_in = buffer_at(args + 3, variant(thread) & DIRECT_INPUT);
 	stream->avail_in = args[5].i;
 	stream->next_out = buffer_at(args + 6, variant(thread) & DIRECT_OUTPUT);

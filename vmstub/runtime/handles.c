@@ -19,6 +19,7 @@
 #include "vmstub/runtime/resolve.h"
 #include "vmstub/runtime/text.h"
 #include "vmstub/runtime/values.h"
+#include "vmstub/trace/hooks.h"
 
 #define NATIVES "java/lang/invoke/MethodHandleNatives"
 #define VAR_HANDLE "java/lang/invoke/VarHandle"
@@ -235,6 +236,7 @@ void learn_usual_access(const struct method *access, const struct class *handle_
 
 	if (*(struct object **)class->fields[0].address)
 		return;
+	trace_alone(this_thread);
 	while (call->tag != CONSTANT_METHOD || call->name != access->name)
 		call++;
 	if (__atomic_compare_exchange_n(&call->resolved, &none, method, false, __ATOMIC_SEQ_CST,

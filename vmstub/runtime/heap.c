@@ -1,17 +1,10 @@
-/*
- * Allocates objects from Boehm's collector, and clears weak references.
- *
- * The collector is told not to trace the referent of a weak or phantom reference. Referents are
- * cleared while the world is still stopped after marking, so Java code reads them like any field.
- * A soft reference is traced, except in the last collection before an OutOfMemoryError.
- */
+/* Allocates objects from Boehm's collector. */
 #include "vmstub/runtime/heap.h"
 
 #include <gc.h>
 #include <gc/gc_mark.h>
 #include <gc/gc_typed.h>
 #include <pthread.h>
-#include <semaphore.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,8 +13,10 @@
 #include "vmstub/runtime/exceptions.h"
 #include "vmstub/runtime/interned.h"
 #include "vmstub/runtime/java.h"
+#include "vmstub/runtime/references.h"
 #include "vmstub/runtime/text.h"
 #include "vmstub/runtime/unload.h"
+#include "vmstub/trace/hooks.h"
 
 enum {
 	GRANULE = 16,
@@ -36,63 +31,9 @@ extern char data_start[], end[];
 
 static size_t max_size, header_growth;
 
-static struct {
-	GC_hidden_pointer
-		all; /* chained through their runtime words, which are not traced either */
-	struct object *cleared;
-	uint32_t referent_offset, discovered_offset;
-	sem_t news;
-	const struct class *soft; /* SoftReference */
-	int soft_droppers;        /* how many threads want soft references cleared */
-	bool are_soft_hidden;
-} references;
-
-static struct object **reference_at(struct object *object, uint32_t offset)
-{
-	return (struct object **)(void *)((char *)object + offset);
-}
-
 bool heap_has_reached(const struct object *object)
 {
 	return GC_is_marked((const char *)object - header_growth);
-}
-
-/* Hides the referents of soft references from the collector, or shows them again. */
-static void flip_soft_referents(void)
-{
-	references.are_soft_hidden = !references.are_soft_hidden;
-	for (struct object *next = GC_REVEAL_POINTER(references.all); next;
-	     next = *runtime_word(next)) {
-		struct object **referent = reference_at(next, references.referent_offset);
-
-		if (next->class->display[references.soft->depth] == references.soft)
-			*referent = (struct object *)GC_HIDE_POINTER(*referent);
-	}
-}
-
-static void clear_references(void)
-{
-	struct object *next = GC_REVEAL_POINTER(references.all), *kept = NULL;
-
-	while (next) {
-		struct object *reference = next;
-		struct object **referent = reference_at(reference, references.referent_offset);
-
-		next = *runtime_word(reference);
-		if (!heap_has_reached(reference))
-			continue;
-		if (!*referent || heap_has_reached(*referent)) {
-			*runtime_word(reference) = kept;
-			kept = reference;
-			continue;
-		}
-		*referent = NULL;
-		*reference_at(reference, references.discovered_offset) = references.cleared;
-		references.cleared = reference;
-	}
-	references.all = GC_HIDE_POINTER(kept);
-	if (references.cleared)
-		sem_post(&references.news);
 }
 
 static void follow_collection(GC_EventType event)
@@ -102,16 +43,14 @@ static void follow_collection(GC_EventType event)
 		adaptive_collection_begins();
 		break;
 	case GC_EVENT_MARK_START:
-		if (references.soft && references.soft_droppers)
-			flip_soft_referents();
+		references_before_marking();
 		break;
 	case GC_EVENT_MARK_END:
-		if (references.are_soft_hidden)
-			flip_soft_referents();
-		clear_references();
+		references_after_marking();
 		break;
 	case GC_EVENT_POST_START_WORLD:
 		adaptive_collection_ended();
+		trace_collection_ended();
 		break;
 	case GC_EVENT_RECLAIM_START:
 		forget_dead_strings();
@@ -121,50 +60,11 @@ static void follow_collection(GC_EventType event)
 	}
 }
 
-static void wake_reference_handler(void)
-{
-	sem_post(&references.news);
-}
-
-static void drop_soft_references(void)
-{
-	__atomic_add_fetch(&references.soft_droppers, 1, __ATOMIC_SEQ_CST);
-	GC_gcollect_and_unmap();
-	__atomic_sub_fetch(&references.soft_droppers, 1, __ATOMIC_SEQ_CST);
-}
-
-/* Makes a call of the collector's, and makes it again without soft references if it fails. */
-#define INSISTING(call) ((call) ?: (drop_soft_references(), (call)))
-
-static void *remember_reference(void *reference)
-{
-	*runtime_word(reference) = GC_REVEAL_POINTER(references.all);
-	references.all = GC_HIDE_POINTER(reference);
-	return reference;
-}
-
-void heap_await_cleared_references(void)
-{
-	for (report_dead_loaders(); !heap_has_cleared_references(); report_dead_loaders())
-		sem_wait(&references.news);
-}
-
-bool heap_has_cleared_references(void)
-{
-	return __atomic_load_n(&references.cleared, __ATOMIC_ACQUIRE) != NULL;
-}
-
-struct object *heap_take_cleared_references(void)
-{
-	return __atomic_exchange_n(&references.cleared, NULL, __ATOMIC_ACQ_REL);
-}
-
 void heap_start(size_t limit, size_t growth)
 {
 	max_size = limit;
 	header_growth = growth;
-	references.all = GC_HIDE_POINTER(NULL);
-	sem_init(&references.news, 0, 0);
+
 	/* Pointers on a stack or in a register still count wherever in an object they point. */
 	GC_set_all_interior_pointers(0);
 	GC_set_dont_precollect(1);
@@ -175,46 +75,14 @@ void heap_start(size_t limit, size_t growth)
 	GC_add_roots(data_start, end);
 	GC_register_displacement(growth);
 	GC_set_warn_proc(GC_ignore_warn_proc);
-	GC_set_max_heap_size(limit);
+	/* A replay runs out of memory only where its trace says so. */
+	GC_set_max_heap_size(tracing.is_replay ? 0 : limit);
 	GC_set_max_retries(1);
 	GC_set_free_space_divisor(2);
 	GC_set_min_bytes_allocd(BYTES_BETWEEN_COLLECTIONS);
 	GC_set_on_collection_event(follow_collection);
-	GC_set_finalizer_notifier(wake_reference_handler);
+	references_start();
 	unloading_start();
-}
-
-static bool is_reference(const struct class *class)
-{
-	const struct class *super = class->super;
-
-	return super &&
-	       (super->weak_layout || (super->loader == boot_loader &&
-				       strcmp(super->name, "java/lang/ref/Reference") == 0));
-}
-
-static GC_descr describe_reference(const struct class *class)
-{
-	size_t words = (header_growth + class->instance_size) / sizeof(void *);
-	GC_word *traced = must_have(calloc(words / GC_WORDSZ + 1, sizeof(*traced)));
-
-	if (strcmp(class->name, "java/lang/ref/SoftReference") == 0 && class->loader == boot_loader)
-		references.soft = class;
-	bool is_soft = references.soft && class->display[references.soft->depth] == references.soft;
-
-	references.referent_offset = base_field_offset(class, "referent");
-	references.discovered_offset = base_field_offset(class, "discovered");
-	for (size_t i = 0; i < words; i++) {
-		size_t offset = i * sizeof(void *) - header_growth;
-
-		if (offset != sizeof(struct object) &&
-		    (is_soft || offset != references.referent_offset))
-			GC_set_bit(traced, i);
-	}
-	GC_descr layout = GC_make_descriptor(traced, words);
-
-	free(traced);
-	return layout;
 }
 
 void heap_prepare_class(struct class *class)
@@ -222,7 +90,7 @@ void heap_prepare_class(struct class *class)
 	size_t granules = (class->instance_size + GRANULE - 1) / GRANULE;
 
 	if (is_reference(class))
-		class->weak_layout = describe_reference(class);
+		class->weak_layout = describe_reference(class, header_growth);
 	else if (!(class->access & ACC_ABSTRACT) && granules < SIZE_CLASSES && !header_growth &&
 		 !class->loader->is_collectable)
 		class->size_class = granules;
@@ -238,13 +106,54 @@ static struct object *make_object(struct thread *thread, char *memory, struct cl
 	struct object *object = (void *)(memory + header_growth);
 
 	object->class = class;
+	if (has_barriers(thread))
+		*owner_word(object) = thread->head.owner;
 	return object;
+}
+
+enum source {
+	SCANNED,
+	UNSCANNED,
+	TYPED,
+	FREE_LIST
+};
+
+static inline void *ask_collector(enum source source, const struct class *class, size_t size)
+{
+	if (source == FREE_LIST)
+		return GC_malloc_many(size);
+	if (source == TYPED)
+		return GC_malloc_explicitly_typed(size, class->weak_layout);
+	return source == SCANNED ? GC_malloc(size) : GC_malloc_atomic(size);
+}
+
+/* If the heap is full, it tries again without soft references. */
+static inline void *insist(struct thread *thread, enum source source, const struct class *class,
+			   size_t size)
+{
+	bool was_full = tracing.is_replay && trace_expects_full_heap(thread) &&
+			trace_heap_was_full(thread, size);
+	void *memory = was_full ? NULL : ask_collector(source, class, size);
+
+	if (memory || (tracing.is_replay && !was_full))
+		return memory;
+	if (is_traced(thread))
+		trace_heap_is_full(thread, size);
+	else
+		drop_soft_references();
+	memory = ask_collector(source, class, size);
+	return trace_value(memory != NULL) ? memory : NULL;
 }
 
 static struct object *pop_free_list(struct thread *thread, size_t granules, struct class *class)
 {
 	void **list = &thread->head.free_lists[granules];
-	void **first = *list ? *list : INSISTING(GC_malloc_many(granules * GRANULE));
+
+	/* The lists stay empty then, so that each allocation comes here. */
+	if (tracing.is_replay && trace_expects_full_heap(thread))
+		return make_object(thread, insist(thread, SCANNED, class, granules * GRANULE),
+				   class);
+	void **first = *list ? *list : insist(thread, FREE_LIST, class, granules * GRANULE);
 
 	if (first)
 		*list = *first;
@@ -264,14 +173,13 @@ static struct object *allocate_scanned(struct thread *thread, struct class *clas
 	struct object *object;
 
 	if (class->weak_layout)
-		object = make_object(thread,
-				     INSISTING(GC_malloc_explicitly_typed(header_growth + size,
-									  class->weak_layout)),
+		object = make_object(thread, insist(thread, TYPED, class, header_growth + size),
 				     class);
 	else if (granules < SIZE_CLASSES && !header_growth)
 		object = pop_free_list(thread, granules, class);
 	else
-		object = make_object(thread, INSISTING(GC_malloc(header_growth + size)), class);
+		object = make_object(thread, insist(thread, SCANNED, class, header_growth + size),
+				     class);
 	tie_to_loader(object, size);
 	return object;
 }
@@ -284,8 +192,9 @@ struct object *new_instance(struct thread *thread, struct class *class)
 	}
 	struct object *object = allocate_scanned(thread, class, class->instance_size);
 
-	return object && class->weak_layout ? GC_call_with_alloc_lock(remember_reference, object)
-					    : object;
+	if (object && class->weak_layout)
+		remember_reference(thread, object);
+	return object;
 }
 
 size_t element_size(const struct class *array_class)
@@ -301,7 +210,7 @@ static struct object *allocate_array(struct thread *thread, struct class *class,
 		return allocate_scanned(thread, class,
 					size + class->loader->is_collectable *
 							sizeof(class->loader));
-	char *memory = INSISTING(GC_malloc_atomic(header_growth + size));
+	char *memory = insist(thread, UNSCANNED, class, header_growth + size);
 
 	return make_object(thread, memory ? memset(memory, 0, header_growth + size) : NULL, class);
 }
@@ -389,13 +298,33 @@ void *heap_allocate_bytes(size_t size)
 	return allocate_beyond_limit(GC_malloc_atomic, size);
 }
 
+struct object **heap_allocate_root(void)
+{
+	return must_have(GC_malloc_uncollectable(sizeof(struct object *)));
+}
+
+void heap_free_root(struct object **root)
+{
+	GC_free(root);
+}
+
+struct object *heap_object_at(void *address)
+{
+	char *base = GC_base(address);
+
+	return base ? (struct object *)(void *)(base + header_growth) : NULL;
+}
+
 struct object *new_mirror(size_t size)
 {
-	return make_object(NULL, heap_allocate_scanned(header_growth + size), known.class);
+	return make_object(this_thread, heap_allocate_scanned(header_growth + size), known.class);
 }
 
 int32_t identity_hash(struct thread *thread, struct object *object)
 {
+	trace_read(thread, object);
+	if (has_barriers(thread) && !object->hash)
+		trace_write(thread, object);
 	uint32_t hash = __atomic_load_n(&object->hash, __ATOMIC_RELAXED);
 
 	while (hash == 0) {
@@ -428,7 +357,10 @@ __attribute__((noinline)) void heap_forget_dead_frames(struct thread *thread)
 void heap_collect(struct thread *thread)
 {
 	heap_forget_dead_frames(thread);
-	GC_gcollect();
+	if (is_traced(thread))
+		trace_collect(thread);
+	else
+		GC_gcollect();
 }
 
 size_t heap_max_size(void)

@@ -1,4 +1,4 @@
-/* The collected heap: allocation, identity hashes and weak references, on Boehm's collector. */
+/* The collected heap: allocation and identity hashes, on Boehm's collector. */
 #ifndef VMSTUB_HEAP_H
 #define VMSTUB_HEAP_H
 
@@ -38,6 +38,13 @@ size_t element_size(const struct class *array_class);
 void *heap_allocate_scanned(size_t size) __attribute__((returns_nonnull));
 void *heap_allocate_bytes(size_t size) __attribute__((returns_nonnull));
 
+/* A place that keeps an object alive until it is freed. */
+struct object **heap_allocate_root(void);
+void heap_free_root(struct object **root);
+
+/* Returns the object that address points into, or NULL if it lies outside the heap. */
+struct object *heap_object_at(void *address);
+
 /* Returns an instance of java.lang.Class with room for static fields. It does not fail either. */
 struct object *new_mirror(size_t size);
 
@@ -57,10 +64,5 @@ size_t heap_free_size(void);
 
 /* Tells whether the collection under way has marked the object. */
 bool heap_has_reached(const struct object *object);
-
-/* The references that the collector has cleared, chained through Reference.discovered. */
-void heap_await_cleared_references(void);
-bool heap_has_cleared_references(void);
-struct object *heap_take_cleared_references(void);
 
 #endif

@@ -6,25 +6,33 @@
 #include "vmstub/interp/interp.h"
 #include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/exceptions.h"
+#include "vmstub/runtime/futex.h"
 #include "vmstub/runtime/java.h"
 #include "vmstub/runtime/resolve.h"
 #include "vmstub/runtime/text.h"
 #include "vmstub/runtime/values.h"
+#include "vmstub/trace/hooks.h"
 
 static pthread_mutex_t state_lock = PTHREAD_MUTEX_INITIALIZER;
-static pthread_cond_t state_changed = PTHREAD_COND_INITIALIZER;
+static uint32_t releases, waiters; /* the first is a futex */
 
 /* Waits for other initialisers, and returns the state. If that is CLASS_LINKED, it is our turn. */
 static enum class_state claim(struct thread *thread, struct class *class)
 {
+	if (__atomic_load_n(&class->initializer, __ATOMIC_RELAXED) == thread)
+		return CLASS_INITIALIZING;
+	trace_write(thread, class->mirror);
 	pthread_mutex_lock(&state_lock);
-	while (class->state == CLASS_INITIALIZING && class->initializer != thread) {
+	while (class->state == CLASS_INITIALIZING) {
+		uint32_t seen = releases;
+
 		thread->head.awaited_class = class;
-		thread_pause(thread);
-		pthread_cond_wait(&state_changed, &state_lock);
+		waiters++;
 		pthread_mutex_unlock(&state_lock);
-		thread_continue(thread);
+		futex_wait(thread, &releases, seen, NO_DEADLINE);
+		trace_write(thread, class->mirror);
 		pthread_mutex_lock(&state_lock);
+		waiters--;
 	}
 	thread->head.awaited_class = NULL;
 	enum class_state state = class->state;
@@ -37,12 +45,16 @@ static enum class_state claim(struct thread *thread, struct class *class)
 	return state;
 }
 
-static void release(struct class *class, enum class_state state)
+/* Code tests the state without a barrier, so a trace has it change while no other thread runs. */
+static void release(struct thread *thread, struct class *class, enum class_state state)
 {
+	trace_alone(thread);
 	pthread_mutex_lock(&state_lock);
 	class->initializer = NULL;
 	__atomic_store_n(&class->state, state, __ATOMIC_RELEASE);
-	pthread_cond_broadcast(&state_changed);
+	releases++;
+	if (waiters)
+		futex_wake(&releases, ALL_WAITERS);
 	pthread_mutex_unlock(&state_lock);
 }
 
@@ -60,6 +72,7 @@ static void set_constant_values(struct thread *thread, struct class *class)
 
 		if (class->constants[index].tag == CONSTANT_STRING)
 			value.ref = resolve_object(thread, class, index);
+		trace_write(thread, class->mirror);
 		store_value(field->address, field->descriptor[0], value);
 	}
 }
@@ -142,7 +155,7 @@ bool initialize_class(struct thread *thread, struct class *class)
 	if (state != CLASS_LINKED)
 		return state != CLASS_FAILED;
 	run_initializers(thread, class);
-	release(class, failed(thread) ? CLASS_FAILED : CLASS_INITIALIZED);
+	release(thread, class, failed(thread) ? CLASS_FAILED : CLASS_INITIALIZED);
 	adaptive_class_initialized();
 	return !failed(thread);
 }

@@ -7,9 +7,11 @@
 #include <string.h>
 
 #include "vmstub/classfile/symbol.h"
+#include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/heap.h"
 #include "vmstub/runtime/java.h"
 #include "vmstub/runtime/text.h"
+#include "vmstub/trace/hooks.h"
 
 enum {
 	SMALLEST_TABLE = 2048
@@ -44,18 +46,26 @@ static bool are_equal(const struct entry *first, const struct entry *second)
 	return one->length == other->length && memcmp(one->data, other->data, one->length) == 0;
 }
 
-static struct object *add_unless_present(const struct entry *wanted)
+/* Returns the entry of an equal string, or the empty one where it belongs. */
+static struct entry *entry_like(const struct entry *wanted)
 {
 	for (size_t index = wanted->hash;; index++) {
 		struct entry *entry = &table.entries[index & (table.capacity - 1)];
 
-		if (!entry->string) {
-			*entry = *wanted;
-			table.count++;
-		}
-		if (entry->string == wanted->string || are_equal(entry, wanted))
-			return entry->string;
+		if (!entry->string || entry->string == wanted->string || are_equal(entry, wanted))
+			return entry;
 	}
+}
+
+static struct object *add_unless_present(const struct entry *wanted)
+{
+	struct entry *entry = entry_like(wanted);
+
+	if (!entry->string) {
+		*entry = *wanted;
+		table.count++;
+	}
+	return entry->string;
 }
 
 static void rebuild(size_t capacity, bool only_reached)
@@ -80,12 +90,43 @@ static void *intern_locked(void *wanted)
 	return add_unless_present(wanted);
 }
 
-struct object *intern_string(struct object *string)
+static struct entry entry_for(struct object *string)
 {
-	struct entry wanted = { string,
-				hash_bytes(value_of(string)->data, value_of(string)->length) };
+	return (struct entry){ string,
+			       hash_bytes(value_of(string)->data, value_of(string)->length) };
+}
 
-	return GC_call_with_alloc_lock(intern_locked, &wanted);
+/* Whether a string dies would show to the program, so a traced run keeps them all. */
+static struct object *intern_string(struct object *string)
+{
+	struct entry wanted = entry_for(string);
+	struct object *interned = GC_call_with_alloc_lock(intern_locked, &wanted);
+
+	if (tracing.mode && interned == string)
+		loader_keep_alive(boot_loader, string);
+	return interned;
+}
+
+static void *find_locked(void *wanted)
+{
+	return table.capacity ? entry_like(wanted)->string : NULL;
+}
+
+/*
+ * A parallel trace does not order the runtime's own interning, whose strings the program has not
+ * seen before. So a replay may come here before the string that the recorded run found is made.
+ */
+struct object *intern_for_program(struct thread *thread, struct object *string)
+{
+	if (!has_barriers(thread))
+		return intern_string(string);
+	struct entry wanted = entry_for(string);
+	struct object *found = GC_call_with_alloc_lock(find_locked, &wanted);
+
+	if (trace_value(found != NULL))
+		return found ? found : interned_string(thread, string_modified_text(string));
+	trace_alone(thread);
+	return intern_string(string);
 }
 
 struct object *interned_string(struct thread *thread, const char *text)

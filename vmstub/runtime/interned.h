@@ -5,7 +5,7 @@
 #include "vmstub/runtime/thread.h"
 
 /* Returns the one String that is equal to string, which becomes it if there is none. */
-struct object *intern_string(struct object *string);
+struct object *intern_for_program(struct thread *thread, struct object *string);
 
 /* The same for a text. Returns NULL, and throws nothing, if text is NULL. */
 struct object *interned_string(struct thread *thread, const char *text);

@@ -17,6 +17,7 @@ enum {
 };
 
 struct known_classes known;
+uint32_t instance_header_size = sizeof(struct object);
 
 /* Returns the field of the topmost class that has one, as a subclass may use the name again. */
 static const struct field *base_field(const struct class *class, const char *name)

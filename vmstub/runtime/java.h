@@ -27,10 +27,13 @@ extern struct known_classes known;
 	}))
 #define REFERENCE_FIELD(owner, name) FIELD(struct object *, owner, name)
 
+/* Where the fields of an instance begin: later in a parallel trace, which adds an owner word. */
+extern uint32_t instance_header_size;
+
 /* Class, ClassLoader and Reference have a word for the runtime, ahead of their fields. */
 static inline void **runtime_word(const struct object *object)
 {
-	return (void **)(object + 1);
+	return (void **)(void *)((char *)object + instance_header_size);
 }
 
 /* Both end the process if this JDK has no such field. */

@@ -42,6 +42,9 @@ struct object {
 struct array {
 	struct object header;
 	int32_t length;
+	/* In a parallel trace, who may use it: see trace/parallel.c. Instances then have this too.
+	 */
+	uint32_t owner;
 	_Alignas(8) uint8_t data[];
 };
 
@@ -115,6 +118,9 @@ struct field {
 	uint16_t access;
 	bool is_constant; /* static, final and not written after initialisation (System.out is) */
 	uint8_t watches;  /* changes: not 0 while a debugger wants reads or writes reported */
+	/* These change, in a parallel trace: nothing writes it once it is shared, and code counts
+	 * on that. */
+	bool is_assigned_once, lacks_barriers;
 	struct attributes attributes;
 };
 
@@ -244,6 +250,7 @@ struct class
 	char primitive_type;  /* the descriptor letter of int.class and its like; else 0 */
 	uintptr_t
 		weak_layout; /* for a weak reference, the collector's description of an instance */
+	uint64_t trace_key;  /* what a trace calls it */
 	/* Changes: chains by selector % INTERFACE_TABLE_SIZE, filled in as calls miss. */
 	const struct interface_cell *interface_table[INTERFACE_TABLE_SIZE];
 	struct method *vtable[];
@@ -319,6 +326,16 @@ struct thread_head {
 	struct frame *top;
 	struct object *java_thread;
 	uint32_t lock_id;
+
+	/* These four are for traced runs, and all but countdown for parallel ones. */
+	uint32_t owner; /* the owner word of its new objects, or 0 */
+	/* For a read and for a write: the bits of an owner word that call for the slow path. */
+	uint32_t barriers[2];
+	/* Each yield point lowers it, and calls the runtime below 0. Compiled code has it in r14.
+	 */
+	int64_t countdown;
+	uint64_t steps;
+
 	uint64_t helper_arguments[3];
 	void *helper_stub;
 	void *trap_stub;
@@ -326,7 +343,8 @@ struct thread_head {
 	int32_t tid;              /* the kernel's */
 	/* Chained through their first word, and zero otherwise. */
 	void *free_lists[SIZE_CLASSES];
-	bool interprets_only; /* changes: a debugger follows it instruction by instruction */
+	bool interprets_only;    /* changes: a debugger follows it instruction by instruction */
+	struct object *off_heap; /* stands for the memory outside the heap, in a barrier */
 
 	/* These change, and tell replayc print what the thread waits for. */
 	struct class *awaited_class;    /* another thread initialises it */

@@ -9,6 +9,7 @@
 #include "vmstub/runtime/java.h"
 #include "vmstub/runtime/process.h"
 #include "vmstub/runtime/text.h"
+#include "vmstub/trace/hooks.h"
 
 enum {
 	MAX_EARLY_CLASSES = 32
@@ -137,12 +138,14 @@ static void link_methods(struct class *class)
 
 static void link_fields(struct class *class)
 {
-	uint32_t start = class->super ? class->super->instance_size : sizeof(struct object);
+	uint32_t start = class->super ? class->super->instance_size : instance_header_size;
 
 	if (is_base_class(class, "java/lang/Class") ||
 	    is_base_class(class, "java/lang/ClassLoader") ||
 	    is_base_class(class, "java/lang/ref/Reference"))
 		start += sizeof(void *); /* for runtime_word */
+	if (tracing.mode && is_base_class(class, "java/lang/ref/Reference"))
+		start += sizeof(uint64_t); /* for its identity in the trace */
 	class->instance_size = lay_out_fields(class, 0, start);
 	if (class->loader->is_collectable)
 		class->instance_size += sizeof(struct loader *);
@@ -216,6 +219,7 @@ static struct class *complete(struct class *class, enum class_state state)
 {
 	class->state = state;
 	attach_mirror(class);
+	trace_class_linked(class);
 	adaptive_class_loaded(class);
 	return class;
 }

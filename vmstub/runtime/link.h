@@ -13,6 +13,7 @@ struct definition {
 	struct class *super, **interfaces;
 	struct class *host;
 	const char *origin;
+	bool is_from_file; /* a built-in loader has read it, which no program can tell */
 };
 
 struct class *link_class(const struct definition *definition);

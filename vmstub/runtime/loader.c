@@ -19,6 +19,7 @@
 #include "vmstub/runtime/process.h"
 #include "vmstub/runtime/text.h"
 #include "vmstub/runtime/unload.h"
+#include "vmstub/trace/hooks.h"
 
 struct root {
 	struct root *next;
@@ -44,7 +45,9 @@ static struct loader *new_loader(bool is_collectable)
 
 	*list = (struct class_list){ class_lists, &loader->defined };
 	__atomic_store_n(&class_lists, list, __ATOMIC_RELEASE);
-	if (is_collectable)
+	if (is_collectable && tracing.mode)
+		loader_keep_alive(boot_loader, loader);
+	else if (is_collectable)
 		watch_loader(loader);
 	return loader;
 }
@@ -255,6 +258,8 @@ static struct class *define(struct thread *thread, struct definition *definition
 
 	if (!parse(thread, definition, name, bytes, size) || !load_supertypes(thread, definition))
 		return NULL;
+	if (!definition->host && !definition->is_from_file)
+		trace_alone(thread);
 	pthread_mutex_lock(&loaders_lock);
 	struct class *class = definition->host ? NULL : table_get(classes, definition->file.name);
 
@@ -289,13 +294,15 @@ struct class *define_class(struct thread *thread, struct loader *loader, const c
 
 static struct class *load_from_files(struct thread *thread, struct loader *loader, const char *name)
 {
-	struct definition definition = { .loader = loader };
+	struct definition definition = { .loader = loader, .is_from_file = true };
 	const char *file_name = text_printf("%s.class", name);
 	bool is_duplicate;
-	size_t size;
+	size_t size = 0;
 	uint8_t *bytes = loader == boot_loader
 				 ? class_path_read_base(file_name, &size)
 				 : class_path_read(file_name, &size, &definition.origin);
+
+	trace_class_read(loader, name, bytes, size);
 	struct class *class =
 		bytes ? define(thread, &definition, name, bytes, size, &is_duplicate) : NULL;
 
@@ -311,6 +318,8 @@ static struct class *ask_java_loader(struct thread *thread, struct loader *loade
 					.ref;
 	struct class *class = mirror ? class_of_mirror(mirror) : NULL;
 
+	/* The caller adds it to the loader's table. */
+	trace_alone(thread);
 	return class && strcmp(class->name, name) == 0 ? class : NULL;
 }
 

@@ -7,14 +7,12 @@
  */
 #include "vmstub/runtime/monitor.h"
 
-#include <errno.h>
-#include <linux/futex.h>
-#include <sys/syscall.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "vmstub/runtime/exceptions.h"
+#include "vmstub/runtime/futex.h"
 #include "vmstub/runtime/java.h"
+#include "vmstub/trace/hooks.h"
 
 #define OWNER_MASK ((uint32_t)MAX_LOCK_ID)
 #define CONTENDED 0x8000U
@@ -38,36 +36,18 @@ static struct wait_queue {
 	struct waiter *first;
 } queues[QUEUE_COUNT] = { [0 ... QUEUE_COUNT - 1] = { PTHREAD_MUTEX_INITIALIZER, NULL } };
 
-/* Sleeps while *word is expected, and perhaps less. Returns false once the deadline has passed. */
-static bool futex_wait(struct thread *thread, uint32_t *word, uint32_t expected, int64_t deadline)
-{
-	struct timespec time = { deadline / SECOND, deadline % SECOND };
-
-	thread_pause(thread);
-	bool in_time = syscall(SYS_futex, word, FUTEX_WAIT_BITSET_PRIVATE, expected,
-			       deadline == NO_DEADLINE ? NULL : &time, NULL,
-			       FUTEX_BITSET_MATCH_ANY) == 0 ||
-		       errno != ETIMEDOUT;
-
-	thread_continue(thread);
-	return in_time;
-}
-
-static void futex_wake(uint32_t *word)
-{
-	syscall(SYS_futex, word, FUTEX_WAKE_PRIVATE, 1);
-}
-
 int64_t deadline_after(int64_t count, int64_t unit)
 {
 	struct timespec now;
 	int64_t deadline;
 
 	clock_gettime(CLOCK_MONOTONIC, &now);
+	/* Whether there is a deadline must not depend on the time, which a trace does not see here.
+	 */
 	if (__builtin_mul_overflow(count < 0 ? 0 : count, unit, &deadline) ||
-	    __builtin_add_overflow(deadline, now.tv_sec * SECOND + now.tv_nsec, &deadline))
+	    deadline > INT64_MAX / 2)
 		return NO_DEADLINE;
-	return deadline;
+	return deadline + now.tv_sec * SECOND + now.tv_nsec;
 }
 
 static uint32_t lock_word(const struct object *object)
@@ -86,10 +66,10 @@ bool monitor_is_held(const struct thread *thread, const struct object *object)
 	return (lock_word(object) & OWNER_MASK) == thread->head.lock_id;
 }
 
-/* Waits until the lock is free, and sets it to held. */
+/* Waits until the lock is free, and sets it to held. The caller has passed the barrier. */
 static void acquire(struct thread *thread, struct object *object, uint32_t held)
 {
-	for (int spin = 0; spin < SPINS; spin++) {
+	for (int spin = 0; spin < (is_traced(thread) ? 1 : SPINS); spin++) {
 		if (lock_word(object) == 0 && change_lock(object, 0, held))
 			return;
 		__builtin_ia32_pause();
@@ -97,7 +77,8 @@ static void acquire(struct thread *thread, struct object *object, uint32_t held)
 	thread->head.awaited_monitor = object;
 	thread_set_status(thread, THREAD_BLOCKED);
 	/* Others may be asleep too, so a thread that has come this far keeps the flag set. */
-	while (!change_lock(object, 0, held | CONTENDED)) {
+	for (trace_write(thread, object); !change_lock(object, 0, held | CONTENDED);
+	     trace_write(thread, object)) {
 		uint32_t word = lock_word(object);
 
 		if (word && change_lock(object, word, word | CONTENDED))
@@ -113,12 +94,13 @@ static uint32_t release(struct object *object)
 	uint32_t word = __atomic_exchange_n(&object->lock, 0, __ATOMIC_SEQ_CST);
 
 	if (word & CONTENDED)
-		futex_wake(&object->lock);
+		futex_wake(&object->lock, 1);
 	return word & ~CONTENDED;
 }
 
 bool monitor_enter(struct thread *thread, struct object *object)
 {
+	trace_write(thread, object);
 	if (!monitor_is_held(thread, object)) {
 		acquire(thread, object, thread->head.lock_id);
 		return true;
@@ -132,8 +114,9 @@ bool monitor_enter(struct thread *thread, struct object *object)
 	return true;
 }
 
-static bool check_owner(struct thread *thread, const struct object *object)
+static bool check_owner(struct thread *thread, struct object *object)
 {
+	trace_write(thread, object);
 	if (monitor_is_held(thread, object))
 		return true;
 	throw_new(thread, "java/lang/IllegalMonitorStateException", "current thread is not owner");
@@ -154,7 +137,7 @@ bool monitor_exit(struct thread *thread, struct object *object)
 void thread_wake(struct thread *target)
 {
 	__atomic_fetch_add(&target->wakeups, 1, __ATOMIC_SEQ_CST);
-	futex_wake(&target->wakeups);
+	futex_wake(&target->wakeups, 1);
 }
 
 static bool *interrupt_flag(const struct thread *thread)
@@ -162,23 +145,25 @@ static bool *interrupt_flag(const struct thread *thread)
 	return &FIELD(bool, thread->head.java_thread, "interrupted");
 }
 
-/* Blocks until *flag is set, the thread is interrupted, or the deadline passes. */
-static void block_until(struct thread *thread, const bool *flag, int64_t deadline,
-			enum thread_status status)
+/* Blocks until *flag, which belongs to holder, is set, or the thread is interrupted or too late. */
+static void block_until(struct thread *thread, struct object *holder, const bool *flag,
+			int64_t deadline, enum thread_status status)
 {
 	uint32_t wakeups;
 
 	thread_set_status(thread, status);
-	do
+	do {
 		wakeups = __atomic_load_n(&thread->wakeups, __ATOMIC_SEQ_CST);
-	while (!__atomic_load_n(flag, __ATOMIC_SEQ_CST) &&
-	       !__atomic_load_n(interrupt_flag(thread), __ATOMIC_SEQ_CST) &&
-	       futex_wait(thread, &thread->wakeups, wakeups, deadline));
+		trace_touch(thread, holder, thread->head.java_thread);
+	} while (!__atomic_load_n(flag, __ATOMIC_SEQ_CST) &&
+		 !__atomic_load_n(interrupt_flag(thread), __ATOMIC_SEQ_CST) &&
+		 futex_wait(thread, &thread->wakeups, wakeups, deadline));
 	thread_set_status(thread, THREAD_RUNNABLE);
 }
 
-static bool take_interrupt(const struct thread *thread)
+static bool take_interrupt(struct thread *thread)
 {
+	trace_write(thread, thread->head.java_thread);
 	return __atomic_exchange_n(interrupt_flag(thread), false, __ATOMIC_SEQ_CST);
 }
 
@@ -213,9 +198,10 @@ void monitor_wait(struct thread *thread, struct object *object, int64_t deadline
 	uint32_t held = release(object);
 
 	thread->head.awaited_monitor = object;
-	block_until(thread, &waiter.is_notified, deadline,
+	block_until(thread, object, &waiter.is_notified, deadline,
 		    deadline == NO_DEADLINE ? THREAD_WAITING : THREAD_TIMED_WAITING);
 	thread->head.awaited_monitor = NULL;
+	trace_write(thread, object);
 	relink(object, &waiter, &waiter.next);
 	acquire(thread, object, held);
 	/* A waiter that was notified too returns normally, so that the notification is not lost. */
@@ -244,14 +230,14 @@ void thread_sleep(struct thread *thread, int64_t deadline)
 {
 	static const bool never;
 
-	block_until(thread, &never, deadline, THREAD_SLEEPING);
+	block_until(thread, thread->head.java_thread, &never, deadline, THREAD_SLEEPING);
 	if (take_interrupt(thread))
 		throw_new(thread, "java/lang/InterruptedException", "sleep interrupted");
 }
 
 void thread_park(struct thread *thread, int64_t deadline)
 {
-	block_until(thread, &thread->has_permit, deadline,
+	block_until(thread, thread->head.java_thread, &thread->has_permit, deadline,
 		    deadline == NO_DEADLINE ? THREAD_PARKED : THREAD_TIMED_PARKED);
 	__atomic_store_n(&thread->has_permit, false, __ATOMIC_SEQ_CST);
 }

@@ -18,6 +18,7 @@ enum {
 	SMALLEST_HEAP = 2 << 20,
 	HEADER_ALIGNMENT = 16,
 	MAX_HEADER_GROWTH = 256,
+	MAX_RECORD_RATE = 1000000000,
 };
 
 /* How an option takes its value. */
@@ -69,6 +70,24 @@ static void load_agent(const char *word, const char *value)
 		refuse("%s: %s", word, problem);
 }
 
+/* Returns whether value is the second of the two choices. */
+static bool choose(const char *word, const char *value, const char *first, const char *second)
+{
+	if (strcmp(value, first) != 0 && strcmp(value, second) != 0)
+		refuse("%.*s takes %s or %s, not '%s'", (int)strcspn(word, "="), word, first,
+		       second, value);
+	return strcmp(value, second) == 0;
+}
+
+static void set_record_rate(const char *word, const char *value)
+{
+	size_t rate = parse_size(word, value);
+
+	if (rate < 1 || rate > MAX_RECORD_RATE)
+		refuse("--record-rate takes a number from 1 to %d", MAX_RECORD_RATE);
+	vm_options.handovers_per_second = (int32_t)rate;
+}
+
 /* Each of these gets the option as it was written, and its value. */
 #define SETTER(name, statement)                                                                    \
 	static void name(const char *word __attribute__((unused)),                                 \
@@ -89,6 +108,10 @@ SETTER(open_jdk, vm_options.opens_jdk = true)
 SETTER(log_classes, vm_options.log_classes = true)
 SETTER(show_version, (printf("vmstub %s\n", PROJECT_VERSION), exit(0)))
 SETTER(show_help, (print_usage(false), exit(0)))
+SETTER(set_record, vm_options.record = value)
+SETTER(set_record_mode, vm_options.records_in_parallel = choose(word, value, "serial", "parallel"))
+SETTER(set_record_analysis, vm_options.keeps_all_barriers = choose(word, value, "on", "off"))
+SETTER(set_replay, vm_options.replay = value)
 SETTER(ignore, (void)0)
 
 /* An option without help is another spelling, or one of java's that changes nothing here. */
@@ -118,6 +141,14 @@ static const struct option {
 	  "keep N bytes free before each object" },
 	{ "--abort-on-exit", FLAG, abort_on_exit, "",
 	  "abort in place of exiting, to leave a core" },
+	{ "--record", SEPARATE, set_record, " FILE", "write a trace of the whole run" },
+	{ "--record-mode", SEPARATE, set_record_mode, " MODE",
+	  "serial (one thread at a time), or parallel" },
+	{ "--record-analysis", SEPARATE, set_record_analysis, " on|off",
+	  "in parallel, drop needless barriers (on)" },
+	{ "--record-rate", SEPARATE, set_record_rate, " N",
+	  "in parallel, allow N handovers a second (3000)" },
+	{ "--replay", SEPARATE, set_replay, " FILE", "repeat the run that a trace holds" },
 	{ "--version", FLAG, show_version, "", "print the version" },
 	{ "-version", FLAG, show_version, NULL, NULL },
 	{ "--help", FLAG, show_help, "", "print this" },
@@ -176,6 +207,21 @@ static int take_option(char **words)
 	return used;
 }
 
+void take_one_option(char *word)
+{
+	take_option((char *[]){ word, NULL });
+}
+
+/* Returns the number of words that it took. */
+static int take_and_note_option(char **words, char **note)
+{
+	int count = take_option(words);
+
+	if (count == 1 || asprintf(note, "%s=%s", words[0], words[1]) < 0)
+		*note = words[0];
+	return count;
+}
+
 static bool is_jdk_17(const char *home)
 {
 	char line[BUFSIZ];
@@ -199,6 +245,7 @@ static void fill_in_defaults(void)
 	vm_options.java_home = home && is_jdk_17(home) ? home : DEBIAN_JDK;
 	if (vm_options.jar)
 		vm_options.class_path = vm_options.jar;
+	vm_options.has_class_path = vm_options.class_path != NULL;
 	if (!vm_options.class_path)
 		vm_options.class_path = class_path ? class_path : "";
 	if (!vm_options.max_heap_size)
@@ -213,8 +260,9 @@ void parse_command_line(int count, char **arguments)
 
 	vm_options.properties = must_have(calloc(count + 1, sizeof(*vm_options.properties)));
 	vm_options.assertions = must_have(calloc(count + 1, sizeof(*vm_options.assertions)));
-	while (*next && **next == '-' && !vm_options.jar)
-		next += take_option(next);
+	vm_options.given = must_have(calloc(count + 1, sizeof(*vm_options.given)));
+	for (char **note = vm_options.given; *next && **next == '-' && !vm_options.jar; note++)
+		next += take_and_note_option(next, note);
 	if (*next && !vm_options.jar)
 		vm_options.main_class = *next++;
 	vm_options.arguments = next;

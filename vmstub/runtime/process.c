@@ -11,12 +11,14 @@
 #include "vmstub/adaptive/adaptive.h"
 #include "vmstub/debug/hooks.h"
 #include "vmstub/runtime/options.h"
+#include "vmstub/trace/hooks.h"
 
 void vm_exit(int status)
 {
 	static pthread_mutex_t only_once = PTHREAD_MUTEX_INITIALIZER;
 
 	debug_vm_exits();
+	trace_exit(status);
 	pthread_mutex_lock(&only_once);
 	adaptive_finish();
 	fflush(NULL);

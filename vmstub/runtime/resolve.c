@@ -6,6 +6,7 @@
 #include "vmstub/runtime/exceptions.h"
 #include "vmstub/runtime/interned.h"
 #include "vmstub/runtime/text.h"
+#include "vmstub/trace/hooks.h"
 
 static void *resolved(const struct constant *constant)
 {
@@ -21,6 +22,13 @@ static void *publish(struct constant *constant, void *value)
 						  __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
 		return value;
 	return first;
+}
+
+/* For what takes Java code to make: a trace must show which threads found the entry empty. */
+static void *publish_made(struct thread *thread, struct constant *constant, void *value)
+{
+	trace_alone(thread);
+	return publish(constant, value);
 }
 
 struct class *resolve_class(struct thread *thread, struct class *class, uint16_t index)
@@ -59,13 +67,14 @@ struct method *resolve_method(struct thread *thread, struct class *class, uint16
 	if (resolved(constant))
 		return constant->resolved;
 	if (constant->tag == CONSTANT_INVOKE_DYNAMIC)
-		return publish(constant, link_call_site(thread, class, constant));
+		return publish_made(thread, constant, link_call_site(thread, class, constant));
 	struct class *holder = resolve_class(thread, class, constant->bits);
 
 	if (!holder)
 		return NULL;
 	if (is_signature_polymorphic(holder, constant->name))
-		return publish(constant, link_polymorphic_call(thread, class, constant));
+		return publish_made(thread, constant,
+				    link_polymorphic_call(thread, class, constant));
 	struct method *method = find_method(holder, constant->name, constant->descriptor);
 
 	if (!method)
@@ -91,5 +100,6 @@ struct object *resolve_object(struct thread *thread, struct class *class, uint16
 
 	if (object)
 		loader_keep_alive(class->loader, object);
-	return publish(constant, object);
+	return constant->tag == CONSTANT_STRING ? publish(constant, object)
+						: publish_made(thread, constant, object);
 }

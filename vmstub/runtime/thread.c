@@ -5,17 +5,21 @@
 #define GC_NO_THREAD_REDIRECTS
 #include <gc.h>
 #include <sched.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "vmstub/debug/hooks.h"
 #include "vmstub/interp/interp.h"
 #include "vmstub/runtime/exceptions.h"
+#include "vmstub/runtime/futex.h"
 #include "vmstub/runtime/heap.h"
 #include "vmstub/runtime/java.h"
 #include "vmstub/runtime/monitor.h"
 #include "vmstub/runtime/options.h"
+#include "vmstub/runtime/process.h"
 #include "vmstub/runtime/resolve.h"
 #include "vmstub/runtime/text.h"
+#include "vmstub/trace/hooks.h"
 
 enum {
 	/* Frames are larger here than on HotSpot, and programs expect to recurse as deeply. */
@@ -25,6 +29,9 @@ enum {
 	STACK_RESERVE = 256 << 10,
 	STACK_MARGIN = 1280 << 10,
 	SMALLEST_STACK = 64 << 10,
+	/* A replay overflows where the trace says, and its frames may be larger until then. */
+	EXACT_REPLAY_FACTOR = 2,
+	REPLAY_FACTOR = 24,
 };
 
 struct launch {
@@ -37,7 +44,7 @@ struct thread_head *live_threads;
 _Thread_local struct thread *this_thread;
 
 static pthread_mutex_t list_lock = PTHREAD_MUTEX_INITIALIZER;
-static pthread_cond_t list_shrank = PTHREAD_COND_INITIALIZER;
+
 static bool lock_id_is_used[MAX_LOCK_ID + 1];
 static uint32_t threads_made, non_daemons;
 
@@ -68,25 +75,36 @@ void thread_continue(struct thread *thread)
 	}
 }
 
-void thread_yield_point(struct thread *thread)
+bool thread_yield_point(struct thread *thread)
 {
-	if ((uintptr_t)__builtin_frame_address(0) < thread->overflow_limit) {
+	bool is_stack_low = (uintptr_t)__builtin_frame_address(0) < thread->overflow_limit;
+
+	if (is_stack_low && !is_traced(thread)) {
 		throw_stack_overflow(thread);
-		return;
+		return false;
 	}
-	__atomic_store_n(&thread->head.stack_limit, thread->overflow_limit, __ATOMIC_SEQ_CST);
+	bool was_asked = __atomic_exchange_n(&thread->head.stack_limit, thread->overflow_limit,
+					     __ATOMIC_SEQ_CST) == UINTPTR_MAX;
+
 	if (__atomic_load_n(&thread->inspectors, __ATOMIC_SEQ_CST) ||
 	    __atomic_load_n(&thread->is_held, __ATOMIC_SEQ_CST)) {
 		thread_pause(thread);
 		thread_continue(thread);
 	}
-	adaptive_yielded(thread);
+	if (was_asked)
+		adaptive_yielded(thread);
+	return is_traced(thread) && trace_tick(thread, is_stack_low);
+}
+
+void thread_ask_to_yield(struct thread *thread)
+{
+	__atomic_store_n(&thread->head.stack_limit, UINTPTR_MAX, __ATOMIC_SEQ_CST);
 }
 
 static void ask_to_yield(struct thread *thread, void *context)
 {
 	(void)context;
-	__atomic_store_n(&thread->head.stack_limit, UINTPTR_MAX, __ATOMIC_SEQ_CST);
+	thread_ask_to_yield(thread);
 }
 
 void thread_inspect(struct thread *thread, struct thread *target,
@@ -94,7 +112,7 @@ void thread_inspect(struct thread *thread, struct thread *target,
 {
 	thread_pause(thread);
 	__atomic_add_fetch(&target->inspectors, 1, __ATOMIC_SEQ_CST);
-	ask_to_yield(target, NULL);
+	thread_ask_to_yield(target);
 	pthread_mutex_lock(&target->running);
 	__atomic_sub_fetch(&target->inspectors, 1, __ATOMIC_SEQ_CST);
 	inspect(target, context);
@@ -115,24 +133,27 @@ void threads_ask_to_yield(void)
 	threads_visit(ask_to_yield, NULL);
 }
 
-/* Returns NULL if there are too many. */
-static struct thread *new_thread(bool is_daemon)
+/* Returns NULL if there are too many. A spectator leaves the others their ids and hashes. */
+static struct thread *new_thread(bool is_daemon, bool is_spectator)
 {
 	struct thread *thread = heap_allocate_scanned(sizeof(*thread));
-	uint32_t id = 1;
+	uint32_t id = is_spectator ? MAX_LOCK_ID : 1;
 
 	pthread_mutex_init(&thread->running, NULL);
 	thread->is_daemon = is_daemon;
+	thread->head.countdown = INT64_MAX;
 	pthread_mutex_lock(&list_lock);
 	while (id <= MAX_LOCK_ID && lock_id_is_used[id])
 		id++;
 	if (id <= MAX_LOCK_ID) {
 		lock_id_is_used[id] = true;
 		thread->head.lock_id = id;
-		thread->hash_state = ++threads_made * 0x9e3779b9U;
+		thread->hash_state = (is_spectator ? id : ++threads_made) * 0x9e3779b9U;
 		thread->head.next = live_threads;
 		__atomic_store_n(&live_threads, &thread->head, __ATOMIC_RELEASE);
 		non_daemons += !is_daemon;
+		if (tracing.mode && !is_spectator)
+			trace_thread_created(thread);
 	}
 	pthread_mutex_unlock(&list_lock);
 	return id <= MAX_LOCK_ID ? thread : NULL;
@@ -148,16 +169,17 @@ static void remove_thread(struct thread *thread)
 	*link = thread->head.next;
 	lock_id_is_used[thread->head.lock_id] = false;
 	non_daemons -= !thread->is_daemon;
-	pthread_cond_broadcast(&list_shrank);
+	bool was_last = !thread->is_daemon && !non_daemons;
+
 	pthread_mutex_unlock(&list_lock);
+	if (was_last)
+		futex_wake(&non_daemons, ALL_WAITERS);
 }
 
-void threads_await_non_daemons(void)
+void threads_await_non_daemons(struct thread *thread)
 {
-	pthread_mutex_lock(&list_lock);
-	while (non_daemons > 0)
-		pthread_cond_wait(&list_shrank, &list_lock);
-	pthread_mutex_unlock(&list_lock);
+	for (uint32_t count; (count = __atomic_load_n(&non_daemons, __ATOMIC_SEQ_CST));)
+		futex_wait(thread, &non_daemons, count, NO_DEADLINE);
 }
 
 static void *run_thread(void *argument)
@@ -172,9 +194,12 @@ static void *run_thread(void *argument)
 	thread->head.stack_limit = thread->overflow_limit;
 	adaptive_thread_started(&thread->head);
 	thread_continue(thread);
+	trace_thread_begins(thread);
 	launch->body(thread);
+	trace_alone(thread);
 	thread_pause(thread);
 	remove_thread(thread);
+	trace_thread_ends(thread);
 	return NULL;
 }
 
@@ -188,29 +213,48 @@ static bool launch_thread(struct thread *thread, void (*body)(struct thread *thr
 	stack_size = stack_size ? stack_size : vm_options.stack_size;
 	stack_size = stack_size < SMALLEST_STACK ? SMALLEST_STACK : stack_size;
 	stack_size = stack_size > INT32_MAX ? INT32_MAX : stack_size;
+	if (tracing.is_replay)
+		stack_size *= tracing.is_exact ? EXACT_REPLAY_FACTOR : REPLAY_FACTOR;
 	*launch = (struct launch){ thread, body, stack_size * STACK_FACTOR };
 	pthread_attr_init(&attributes);
 	pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
 	pthread_attr_setstacksize(&attributes, launch->usable_stack + STACK_RESERVE + STACK_MARGIN);
-	int error = GC_pthread_create(&handle, &attributes, run_thread, launch);
+	int error = is_traced(thread) && is_replaying() ? (int)trace_value(0) : 0;
+
+	if (!error && (error = GC_pthread_create(&handle, &attributes, run_thread, launch)) &&
+	    tracing.is_replay)
+		vm_fatal("cannot start a thread that the recorded run had: %s", strerror(error));
+	if (is_traced(thread) && !tracing.is_replay)
+		trace_value(error);
 
 	pthread_attr_destroy(&attributes);
 	if (error)
 		remove_thread(thread);
+	else if (is_traced(thread))
+		trace_thread_launched(thread);
 	return !error;
 }
 
-bool thread_spawn(void (*body)(struct thread *thread))
+bool thread_spawn(void (*body)(struct thread *thread), bool is_spectator)
 {
-	struct thread *thread = new_thread(true);
+	if (this_thread && !is_spectator)
+		trace_alone(this_thread);
+	struct thread *thread = new_thread(true, is_spectator);
 
 	return thread && launch_thread(thread, body, 0);
 }
 
+static int32_t *status_field(struct object *java_thread)
+{
+	return &FIELD(int32_t, java_thread, "threadStatus");
+}
+
 void thread_set_status(struct thread *thread, enum thread_status status)
 {
-	if (thread->head.java_thread)
-		FIELD(int32_t, thread->head.java_thread, "threadStatus") = status;
+	if (!thread->head.java_thread)
+		return;
+	trace_write(thread, thread->head.java_thread);
+	*status_field(thread->head.java_thread) = status;
 }
 
 static struct thread **native_thread_field(struct object *java_thread)
@@ -226,7 +270,7 @@ struct thread *thread_of(struct object *java_thread)
 void thread_bind(struct thread *thread, struct object *java_thread)
 {
 	thread->head.java_thread = java_thread;
-	thread_set_status(thread, THREAD_RUNNABLE);
+	*status_field(java_thread) = THREAD_RUNNABLE;
 	__atomic_store_n(native_thread_field(java_thread), thread, __ATOMIC_SEQ_CST);
 }
 
@@ -273,13 +317,14 @@ static void run_java_thread(struct thread *thread)
 
 bool thread_start(struct thread *thread, struct object *java_thread, size_t stack_size)
 {
-	struct thread *child = new_thread(FIELD(bool, java_thread, "daemon"));
+	trace_alone(thread);
+	struct thread *child = new_thread(FIELD(bool, java_thread, "daemon"), false);
 
 	if (child) {
 		thread_bind(child, java_thread);
 		if (launch_thread(child, run_java_thread, stack_size))
 			return true;
-		thread_set_status(child, THREAD_NEW);
+		*status_field(java_thread) = THREAD_NEW;
 		*native_thread_field(java_thread) = NULL;
 	}
 	throw_new(

@@ -28,6 +28,7 @@ struct thread {
 	uint32_t inspectors; /* how many threads wait for that, to walk its stack */
 	bool is_held; /* a debugger has suspended it, so its next pause lasts until that ends */
 	struct debuggee *debuggee;
+	struct track *track; /* NULL unless it is recorded or replayed */
 };
 
 #define NO_DEADLINE INT64_MAX
@@ -44,9 +45,9 @@ static inline bool failed(const struct thread *thread)
 
 /*
  * The slow path of a yield point. Throws StackOverflowError if the stack is really low; otherwise
- * restores stack_limit and calls adaptive_yielded.
+ * restores stack_limit and calls adaptive_yielded. Returns what trace_tick() does, or false.
  */
-void thread_yield_point(struct thread *thread);
+bool thread_yield_point(struct thread *thread);
 
 /* Lets the thread use the part of its stack that is kept for making a StackOverflowError. */
 void thread_use_stack_reserve(struct thread *thread, bool use);
@@ -59,14 +60,18 @@ void thread_continue(struct thread *thread);
 void thread_inspect(struct thread *thread, struct thread *target,
 		    void (*inspect)(struct thread *target, void *context), void *context);
 
-/* Makes each live thread take the slow path at its next yield point. Any thread may call it. */
+/* Make one live thread, or each, take the slow path at its next yield point. For any thread. */
+void thread_ask_to_yield(struct thread *thread);
 void threads_ask_to_yield(void);
 
 /* Calls visit for each live thread, while none can start or end. Any thread may call it. */
 void threads_visit(void (*visit)(struct thread *thread, void *context), void *context);
 
-/* Runs body on a new daemon thread, which has no java.lang.Thread yet. */
-bool thread_spawn(void (*body)(struct thread *thread));
+/*
+ * Runs body on a new daemon thread, which has no java.lang.Thread yet. A spectator never gets one,
+ * and the program cannot tell that it is there.
+ */
+bool thread_spawn(void (*body)(struct thread *thread), bool is_spectator);
 
 /* Makes java_thread, an instance of java.lang.Thread, stand for thread. */
 void thread_bind(struct thread *thread, struct object *java_thread);
@@ -78,7 +83,7 @@ bool thread_start(struct thread *thread, struct object *java_thread, size_t stac
 void thread_finish(struct thread *thread);
 
 /* Waits until only daemon threads are left. */
-void threads_await_non_daemons(void);
+void threads_await_non_daemons(struct thread *thread);
 
 /* Returns the thread that java_thread stands for, or NULL if it is not alive. */
 struct thread *thread_of(struct object *java_thread);

@@ -23,7 +23,10 @@
 #include "vmstub/runtime/heap.h"
 #include "vmstub/trace/track.h"
 
-enum { SIZE_IS_RESULT = -1, KERNEL_TERMIOS_SIZE = 36 };
+enum {
+	SIZE_IS_RESULT = -1,
+	KERNEL_TERMIOS_SIZE = 36
+};
 
 /* The calls that fill in memory, apart from the reads: at which argument, and how much. */
 static const struct output {
@@ -37,6 +40,8 @@ static const struct output {
 	{ SYS_getdents64, 0, 1, SIZE_IS_RESULT },
 	{ SYS_getcwd, 0, 0, SIZE_IS_RESULT },
 	{ SYS_readlink, 0, 1, SIZE_IS_RESULT },
+	{ SYS_flistxattr, 0, 1, SIZE_IS_RESULT },
+	{ SYS_fgetxattr, 0, 2, SIZE_IS_RESULT },
 	{ SYS_uname, 0, 0, sizeof(struct utsname) },
 	{ SYS_pipe2, 0, 0, 2 * sizeof(int) },
 	{ SYS_waitid, 0, 2, sizeof(siginfo_t) },
@@ -88,7 +93,8 @@ static void await_descriptor(const struct call *call, short events)
 {
 	struct pollfd request = { (int)call->words[0], events, 0 };
 
-	while (pass_wait(call, !tracing.is_replay && request.fd >= 0 && poll(&request, 1, 0) == 0)) {
+	while (pass_wait(call,
+			 !tracing.is_replay && request.fd >= 0 && poll(&request, 1, 0) == 0)) {
 		trace_go_outside(call->thread);
 		if (!tracing.is_replay)
 			poll(&request, 1, -1);
@@ -132,8 +138,9 @@ static int64_t repeat_output(const struct call *call)
 	if (count > call->words[2] || (count > 0 && crc32(0, bytes, count) != upcoming.numbers[0]))
 		depart("other output");
 	for (int64_t done = 0, more = 0; done < count && more >= 0; done += more)
-		more = call->make(SYS_write, (long[SYSTEM_CALL_ARGUMENTS]){
-						     call->words[0], (long)(bytes + done), count - done });
+		more = call->make(SYS_write, (long[SYSTEM_CALL_ARGUMENTS]){ call->words[0],
+									    (long)(bytes + done),
+									    count - done });
 	consume(track);
 	return count;
 }
@@ -223,10 +230,13 @@ static int64_t make_other_call(const struct call *call)
 		if (output->number != call->number ||
 		    (output->request && output->request != (int)call->words[1]))
 			continue;
-		if (output->size == SIZE_IS_RESULT && result > call->words[output->argument + 1])
-			depart("a shorter answer");
+		/* Given no room, a call may return how much it needs. */
+		int64_t room = call->words[output->argument + 1];
+
 		trace_bytes(call->thread->track, (void *)call->words[output->argument],
-			    output->size == SIZE_IS_RESULT ? result : output->size);
+			    output->size != SIZE_IS_RESULT ? output->size
+			    : result < room                ? result
+							   : room);
 	}
 	return result;
 }

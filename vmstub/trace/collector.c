@@ -9,9 +9,12 @@
 #include "vmstub/runtime/classes.h"
 #include "vmstub/runtime/heap.h"
 #include "vmstub/runtime/java.h"
+#include "vmstub/runtime/references.h"
 #include "vmstub/trace/track.h"
 
-enum { COLLECTIONS_PER_CLEARING = 16 };
+enum {
+	COLLECTIONS_PER_CLEARING = 16
+};
 
 /* For each identity that the trace will clear: a root that holds the reference, once it is made. */
 static struct table doomed;
@@ -67,12 +70,13 @@ bool take_due_collection(void)
 
 static void repeat_clearing(struct track *track)
 {
-	for (uint64_t identity; (identity = expect(track, RECORD_CLEARED)->numbers[0]); consume(track)) {
+	for (uint64_t identity; (identity = expect(track, RECORD_CLEARED)->numbers[0]);
+	     consume(track)) {
 		struct object **root = table_get(&doomed, as_key(identity));
 
 		if (!root || !*root)
 			depart("a collection without one of its references");
-		heap_clear_reference(*root);
+		clear_reference(*root);
 		heap_free_root(root);
 		table_put(&doomed, as_key(identity), &not_made);
 	}
@@ -84,23 +88,23 @@ static void note_cleared(struct object *reference)
 	log_number(this_thread->track, RECORD_CLEARED, *identity_of(reference));
 }
 
-void clear_references(struct thread *thread, bool soft_ones_too)
+void pass_clearing(struct thread *thread, bool soft_ones_too)
 {
 	if (tracing.is_replay) {
 		repeat_clearing(thread->track);
 	} else {
-		heap_collect_and_clear(soft_ones_too, note_cleared);
+		collect_and_clear(soft_ones_too, note_cleared);
 		log_number(thread->track, RECORD_CLEARED, 0);
 		collections = 0;
 		take_due_collection();
 	}
-	heap_announce_cleared_references();
+	announce_cleared_references();
 }
 
 void trace_collect(struct thread *thread)
 {
 	trace_alone(thread);
-	clear_references(thread, false);
+	pass_clearing(thread, false);
 }
 
 bool trace_expects_full_heap(const struct thread *thread)
@@ -127,5 +131,5 @@ void trace_heap_is_full(struct thread *thread, size_t size)
 	else
 		log_put(&record);
 	trace_alone(thread);
-	clear_references(thread, true);
+	pass_clearing(thread, true);
 }

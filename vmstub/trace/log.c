@@ -23,7 +23,7 @@ static pthread_mutex_t batch_lock = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
 static struct batch filling, full;
 static struct counters *counters;
 static struct writer writer;
-static bool has_failed;
+static bool has_failed, is_closed;
 
 int log_open(const char *path)
 {
@@ -41,7 +41,8 @@ static void give_up(int error)
 {
 	if (!__atomic_exchange_n(&has_failed, true, __ATOMIC_RELAXED))
 		fprintf(stderr,
-			"vmstub: %s: cannot write the trace: %s; the program goes on unrecorded, and "
+			"vmstub: %s: cannot write the trace: %s; the program goes on unrecorded, "
+			"and "
 			"what was written can be replayed\n",
 			trace_path, strerror(error));
 }
@@ -99,6 +100,8 @@ void log_close(const struct record *last)
 	struct timespec deadline = { .tv_sec = time(NULL) + PATIENCE_IN_A_CRASH };
 	bool is_exit = last && last->kind == RECORD_EXIT;
 
+	if (!counters || is_closed)
+		return;
 	if (is_exit ? pthread_mutex_lock(&file_lock) || pthread_mutex_lock(&batch_lock)
 		    : pthread_mutex_timedlock(&file_lock, &deadline) ||
 			      pthread_mutex_timedlock(&batch_lock, &deadline))
@@ -107,7 +110,9 @@ void log_close(const struct record *last)
 	int error = has_failed ? 0 : writer_put(&writer, &filling);
 
 	if (last && !error && !has_failed)
-		error = writer_put(&writer, &(struct batch){ head, encode_record(counters, last, head), 0 });
+		error = writer_put(&writer,
+				   &(struct batch){ head, encode_record(counters, last, head), 0 });
+	is_closed = true;
 	if (!error && close(writer.fd) != 0)
 		error = errno;
 	if (error)

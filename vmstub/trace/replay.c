@@ -24,7 +24,8 @@ void prepare_for_upcoming(struct track *track)
 {
 	struct thread_head *head = &track->thread->head;
 	uint64_t clock = clock_of(track), target = upcoming.clock;
-	bool is_near = is_timed(track) && target <= clock && record_is(&upcoming, AT_PLACE | AT_STEP);
+	bool is_near =
+		is_timed(track) && target <= clock && record_is(&upcoming, AT_PLACE | AT_STEP);
 
 	head->barriers[false] = head->barriers[true] = is_near ? UINT32_MAX : 0;
 	target += !record_is(&upcoming, AT_TICK | AT_PLACE | AT_STEP);
@@ -97,7 +98,7 @@ static void repeat_event(struct track *track)
 	else if (kind == RECORD_RETIRE)
 		adaptive_repeat_retirement(number);
 	else if (kind == RECORD_COLLECT)
-		clear_references(track->thread, false);
+		pass_clearing(track->thread, false);
 	else
 		throw_stack_overflow(track->thread);
 }

@@ -8,10 +8,16 @@
 #include "vmstub/runtime/futex.h"
 #include "vmstub/trace/track.h"
 
-enum { NO_TURN, HAS_TURN, SLEEPS_FOR_TURN };
+enum {
+	NO_TURN,
+	HAS_TURN,
+	SLEEPS_FOR_TURN
+};
 
 /* Numbers of different threads differ from this bit up. */
-enum { NAME_BITS = 40 };
+enum {
+	NAME_BITS = 40
+};
 
 struct track *tracks[THREAD_LIMIT];
 struct array off_heap;
@@ -171,12 +177,13 @@ static bool do_due_work(struct track *track)
 
 	if (!compiles && !collects)
 		return false;
-	bool is_disturbed = has_barriers(track->thread) && parallel_alone(track, RECORD_END_AT_TICK);
+	bool is_disturbed =
+		has_barriers(track->thread) && parallel_alone(track, RECORD_END_AT_TICK);
 
 	is_disturbed |= compiles && adaptive_do_deferred_work(track->thread);
 	if (collects) {
 		log_at_clock(track, RECORD_COLLECT);
-		clear_references(track->thread, false);
+		pass_clearing(track->thread, false);
 	}
 	return is_disturbed || collects;
 }
@@ -186,12 +193,14 @@ bool trace_tick(struct thread *thread, bool is_stack_low)
 	struct track *track = thread->track;
 
 	if (is_stack_low && tracing.is_replay)
-		stop_replay("the replay needs more stack than the recorded run; give a larger -Xss");
+		stop_replay(
+			"the replay needs more stack than the recorded run; give a larger -Xss");
 	if (tracing.is_replay)
 		return replay_tick(track);
 	if (__atomic_exchange_n(&track->wants_mark, false, __ATOMIC_RELAXED))
 		log_at_clock(track, RECORD_MARK_AT_TICK);
-	bool is_disturbed = tracing.mode == TRACE_SERIAL ? serial_tick(track) : parallel_tick(track);
+	bool is_disturbed =
+		tracing.mode == TRACE_SERIAL ? serial_tick(track) : parallel_tick(track);
 
 	is_disturbed |= do_due_work(track);
 	if (is_stack_low) {

@@ -169,7 +169,7 @@ struct class *class_with_key(uint64_t key);
 /* collector.c */
 void expect_cleared(uint64_t identity);
 bool take_due_collection(void);
-void clear_references(struct thread *thread, bool soft_ones_too);
+void pass_clearing(struct thread *thread, bool soft_ones_too);
 
 /* compilations.c */
 void repeat_compilation(struct track *track);
