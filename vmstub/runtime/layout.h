@@ -251,6 +251,8 @@ struct class
 	uintptr_t
 		weak_layout; /* for a weak reference, the collector's description of an instance */
 	uint64_t trace_key;  /* what a trace calls it */
+	bool leaks_this; /* for a parallel trace: a constructor may let other code have the object
+			  */
 	/* Changes: chains by selector % INTERFACE_TABLE_SIZE, filled in as calls miss. */
 	const struct interface_cell *interface_table[INTERFACE_TABLE_SIZE];
 	struct method *vtable[];

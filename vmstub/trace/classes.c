@@ -9,7 +9,9 @@
 #include "vmstub/runtime/text.h"
 #include "vmstub/trace/track.h"
 
-enum { KEY_BITS = 42 };
+enum {
+	KEY_BITS = 42
+};
 
 /* The first two are sets. Only the last changes during a replay, under the loaders' lock. */
 static struct table recorded_names, recorded_files, classes_by_key;
@@ -39,9 +41,11 @@ void trace_class_read(const struct loader *loader, const char *name, const uint8
 	uint64_t named = name_checksum(loader, name), file = bytes ? crc32(0, bytes, size) : 0;
 
 	if (!tracing.is_replay) {
-		/* The boot loader is asked for every class, and the JDK's files do not come and go. */
+		/* The boot loader is asked for every class, and the JDK's files do not come and go.
+		 */
 		if (bytes || loader != boot_loader)
-			log_put(&(struct record){ .kind = RECORD_CLASS, .numbers = { named, file } });
+			log_put(&(struct record){ .kind = RECORD_CLASS,
+						  .numbers = { named, file } });
 	} else if (table_get(&recorded_names, as_key(named << 1)) &&
 		   !table_get(&recorded_files, as_key(named << 32 ^ file << 1))) {
 		stop_replay("the class %s differs from the recorded run's%s; %s",
@@ -56,8 +60,10 @@ void trace_class_linked(struct class *class)
 	bool is_built_in = class->loader == boot_loader || class->loader == application_loader;
 	uint64_t key = 0;
 
-	if (!tracing.is_exact)
+	if (!tracing.mode)
 		return;
+	if (tracing.mode == TRACE_PARALLEL && tracing.analyses)
+		find_fields_assigned_once(class);
 	if (class->element)
 		key = class->element->trace_key + 1;
 	else if (class->host || !is_built_in)

@@ -166,6 +166,9 @@ void free_pages(void *memory, size_t size);
 void expect_class(const struct record *record);
 struct class *class_with_key(uint64_t key);
 
+/* finals.c */
+void find_fields_assigned_once(struct class *class);
+
 /* collector.c */
 void expect_cleared(uint64_t identity);
 bool take_due_collection(void);
