@@ -4,6 +4,7 @@ TRACE_PROGRAMS := $(BUILD)/trace-programs/stamp
 
 TEST_NEEDS += $(TRACE_PROGRAMS)
 BENCH_NEEDS += $(TRACE_PROGRAMS)
+BENCHMARKS += vmstub/bench/trace.sh
 
 $(TRACE_PROGRAMS): $(wildcard testdata/trace/*.java testdata/trace/*/*.java)
 	@echo "  JAVAC testdata/trace"

@@ -6,7 +6,6 @@
 #include "vmstub/adaptive/records.h"
 #include "vmstub/advice/follow.h"
 #include "vmstub/runtime/classes.h"
-#include "vmstub/runtime/java.h"
 #include "vmstub/trace/hooks.h"
 
 pthread_mutex_t adaptive_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -26,7 +25,6 @@ static unsigned tracing_of_code(void)
 bool adaptive_start(struct thread_head **threads)
 {
 	settings.environment.tracing = tracing_of_code();
-	settings.environment.header_size = instance_header_size;
 	code_counts_ticks = tracing.mode != TRACE_OFF;
 	settings.environment.threads = threads;
 	settings.environment.classes = &class_lists;

@@ -29,7 +29,7 @@ static const char given_slots[OPCODE_COUNT] = {
 };
 /* clang-format on */
 
-static struct effect effect_of(const struct method *method, const uint8_t *pc)
+struct effect effect_of(const struct method *method, const uint8_t *pc)
 {
 	uint8_t opcode = *pc == OP_WIDE ? pc[1] : *pc;
 

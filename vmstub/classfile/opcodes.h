@@ -2,6 +2,7 @@
 #ifndef VMSTUB_OPCODES_H
 #define VMSTUB_OPCODES_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* X(NAME, name, length) for each instruction in numerical order. A length of 0 varies. */
@@ -109,6 +110,17 @@ static inline int32_t operand_s32(const uint8_t *at)
 
 	__builtin_memcpy(&value, at, sizeof(value));
 	return (int32_t)__builtin_bswap32(value);
+}
+
+static inline bool is_branch(unsigned opcode)
+{
+	return (opcode >= OP_IFEQ && opcode <= OP_IF_ACMPNE) || opcode == OP_IFNULL ||
+	       opcode == OP_IFNONNULL;
+}
+
+static inline bool is_switch(unsigned opcode)
+{
+	return opcode == OP_TABLESWITCH || opcode == OP_LOOKUPSWITCH;
 }
 
 #endif

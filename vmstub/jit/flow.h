@@ -49,17 +49,6 @@ enum bailout decode_method(struct compilation *c, const struct method *method, s
 void read_switch_case(const struct flow *flow, const struct instruction *instruction, int32_t index,
 		      int32_t *key, int32_t *target);
 
-static inline bool is_branch(unsigned opcode)
-{
-	return (opcode >= OP_IFEQ && opcode <= OP_IF_ACMPNE) || opcode == OP_IFNULL ||
-	       opcode == OP_IFNONNULL;
-}
-
-static inline bool is_switch(unsigned opcode)
-{
-	return opcode == OP_TABLESWITCH || opcode == OP_LOOKUPSWITCH;
-}
-
 static inline bool is_invoke(unsigned opcode)
 {
 	return opcode >= OP_INVOKEVIRTUAL && opcode <= OP_INVOKEDYNAMIC;

@@ -63,7 +63,6 @@ struct jit_environment {
 	struct thread_head **threads;                          /* for backtraces from a dump */
 	struct class_list **classes;                           /* for replayc print */
 	uint32_t tracing;                                      /* enum tracing_flag */
-	uint32_t header_size;                                  /* of an instance */
 };
 
 struct jit_request {

@@ -104,7 +104,6 @@ static const uint64_t layout[] = {
 	MEMBER(thread_head, free_lists), MEMBER(thread_head, stale_frame), MEMBER(array, owner),
 	MEMBER(thread_head, owner), MEMBER(thread_head, barriers), MEMBER(thread_head, steps),
 	MEMBER(thread_head, off_heap), MEMBER(jit_environment, tracing),
-	MEMBER(jit_environment, header_size),
 	MEMBER(jit_environment, rules), MEMBER(jit_environment, rule_count),
 	MEMBER(jit_environment, primitive_arrays), MEMBER(jit_environment, threads),
 	MEMBER(jit_environment, classes), MEMBER(class_list, next), MEMBER(class_list, first),
