@@ -83,10 +83,10 @@ $(VMSTUB_PLUGIN): $(JIT_PLUGIN_SOURCES:%.c=$(BUILD)/obj/replay/%.o)
 .PHONY: vmstub-plugin install-vmstub
 vmstub-plugin: $(VMSTUB_PLUGIN)
 
-install-vmstub: $(BUILD)/bin/vmstub $(BUILD)/bin/vmstub-narrow $(VMSTUB_PLUGIN)
-	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" $(BUILD)/bin/vmstub $(BUILD)/bin/vmstub-narrow
+install-vmstub: $(addprefix $(BUILD)/bin/,vmstub vmstub-narrow vmstub-trace) $(VMSTUB_PLUGIN)
+	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" $(filter-out %.so,$^)
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/lib/replayc" $(VMSTUB_PLUGIN)
-	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man1" man/vmstub.1 man/vmstub-narrow.1
-	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man7" man/benchmarks.7 man/vmstub-debug.7
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man1" $(wildcard man/vmstub*.1)
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/man/man7" man/benchmarks.7 $(wildcard man/vmstub*.7)
 
 include testdata/jit/build.mk

@@ -6,13 +6,13 @@
 
 load trace
 
-# refused PATTERN COMMAND...: it exits with 2, prints nothing, and says that.
+# refused PATTERN COMMAND...: it exits with $wanted or 2, prints nothing, and says that.
 refused() {
 	local pattern=$1
 	shift
 	capture refused "$@" </dev/null
-	if [ "$(<refused.status)" != 2 ] || [ -s refused.out ] || ! grep -qE -- "$pattern" refused.err; then
-		echo "expected status 2 and \"$pattern\" of: $*"
+	if [ "$(<refused.status)" != "${wanted:-2}" ] || [ -s refused.out ] || ! grep -qE -- "$pattern" refused.err; then
+		echo "expected status ${wanted:-2} and \"$pattern\" of: $*"
 		show refused
 	fi
 }
@@ -165,15 +165,15 @@ own_classes() {
 @test "options that cannot go with recording or replaying are refused by name" {
 	choose Dice
 	mode=serial record
-	refused 'serial.*parallel' vmstub --record new --record-mode sideways "${operands[@]}"
-	refused 'record-analysis' vmstub --record new --record-analysis maybe "${operands[@]}"
+	wanted=1 refused 'serial.*parallel' vmstub --record new --record-mode sideways "${operands[@]}"
+	wanted=1 refused 'record-analysis' vmstub --record new --record-analysis maybe "${operands[@]}"
 	refused 'record' vmstub --record-mode parallel "${operands[@]}"
 	refused 'replay' vmstub --record new --replay trace "${operands[@]}"
 	vmstub --advice-out advice "${operands[@]}"
 	refused 'advice' vmstub --record new --advice advice "${operands[@]}"
 	refused 'compile-all' vmstub --record new --compile-all java.base
 	refused 'debugger|jdwp' vmstub --record new "$AGENT" "${operands[@]}"
-	refused 'record' vmstub --record
+	wanted=1 refused 'record' vmstub --record
 	[ ! -e new ]
 }
 

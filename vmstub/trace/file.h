@@ -27,7 +27,13 @@ int writer_start(struct writer *writer, int fd);
 int writer_put(struct writer *writer, const struct batch *batch);
 void writer_release(struct writer *writer);
 
-enum ending { ENDING_NONE, ENDING_EXIT, ENDING_CRASH, ENDING_CUT, ENDING_DAMAGED };
+enum ending {
+	ENDING_NONE,
+	ENDING_EXIT,
+	ENDING_CRASH,
+	ENDING_CUT,
+	ENDING_DAMAGED
+};
 
 struct reader {
 	FILE *file;

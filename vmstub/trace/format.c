@@ -33,9 +33,10 @@ size_t encode_record(struct counters *counters, const struct record *record,
 	if (info->properties & HAS_CLOCK)
 		next = put_number(next, to_difference(&last[COUNTER_CLOCK], record->clock));
 	for (int i = 0; i < info->numbers; i++)
-		next = put_number(next, i == 0 && info->counter
-						? to_difference(&last[info->counter], record->numbers[0])
-						: record->numbers[i]);
+		next = put_number(next,
+				  i == 0 && info->counter
+					  ? to_difference(&last[info->counter], record->numbers[0])
+					  : record->numbers[i]);
 	if (info->properties & HAS_BYTES)
 		next = put_number(next, record->size);
 	return next - head;

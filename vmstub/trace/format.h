@@ -20,7 +20,8 @@ enum {
 	TRACE_VERSION = 1,
 	MAGIC_SIZE = sizeof(TRACE_MAGIC),
 	BLOCK_HEADER_SIZE = 8,
-	BLOCK_INPUT = 8 << 10, /* before compression; damage costs at most so much of what precedes it */
+	BLOCK_INPUT =
+		8 << 10, /* before compression; damage costs at most so much of what precedes it */
 	BLOCK_LIMIT = 2 * BLOCK_INPUT,
 	KIND_LIMIT = 32,
 	THREAD_LIMIT = 0x8000, /* a thread goes by its lock_id, and 0 is none */
@@ -28,7 +29,11 @@ enum {
 	LONGEST_BYTES = 1 << 20,
 };
 
-enum trace_mode { TRACE_OFF, TRACE_SERIAL, TRACE_PARALLEL };
+enum trace_mode {
+	TRACE_OFF,
+	TRACE_SERIAL,
+	TRACE_PARALLEL
+};
 
 enum record_property {
 	HAS_CLOCK = 1,
@@ -42,7 +47,14 @@ enum record_property {
 };
 
 /* What the first number of a record is the next value of, if anything. */
-enum counter { COUNTER_NONE, COUNTER_STEPS, COUNTER_TIME, COUNTER_DATE, COUNTER_CLOCK, COUNTERS };
+enum counter {
+	COUNTER_NONE,
+	COUNTER_STEPS,
+	COUNTER_TIME,
+	COUNTER_DATE,
+	COUNTER_CLOCK,
+	COUNTERS
+};
 
 /* Each kind's name in messages, numbers, counter and properties. Add new ones at the end. */
 #define RECORD_KINDS(X)                                                                            \
@@ -79,10 +91,17 @@ enum record_kind {
 #define X(id, name, numbers, counter, properties) RECORD_##id,
 	RECORD_KINDS(X)
 #undef X
-		KIND_COUNT
+	KIND_COUNT
 };
 
-enum word { WORD_BUILD, WORD_OPTION, WORD_CLASS_PATH, WORD_JAR, WORD_MAIN_CLASS, WORD_ARGUMENT };
+enum word {
+	WORD_BUILD,
+	WORD_OPTION,
+	WORD_CLASS_PATH,
+	WORD_JAR,
+	WORD_MAIN_CLASS,
+	WORD_ARGUMENT
+};
 
 struct kind_info {
 	const char *name;
@@ -110,7 +129,9 @@ struct counters {
 	uint64_t last[THREAD_LIMIT][COUNTERS];
 };
 
-enum { LONGEST_HEAD = 10 * (MOST_NUMBERS + 3) };
+enum {
+	LONGEST_HEAD = 10 * (MOST_NUMBERS + 3)
+};
 
 /* Writes all of a record but its bytes, and returns how long that is. */
 size_t encode_record(struct counters *counters, const struct record *record,

@@ -146,7 +146,9 @@ const char *trace_text(const char *text);
 
 /* calls.c */
 
-enum { SYSTEM_CALL_ARGUMENTS = 6 };
+enum {
+	SYSTEM_CALL_ARGUMENTS = 6
+};
 
 typedef int64_t system_caller(long number, const long words[SYSTEM_CALL_ARGUMENTS]);
 

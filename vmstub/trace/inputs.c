@@ -22,7 +22,8 @@ int64_t trace_value(int64_t value)
 
 int64_t trace_time(clockid_t clock, int64_t nanoseconds)
 {
-	return (int64_t)pass_number(clock == CLOCK_REALTIME ? RECORD_DATE : RECORD_TIME, nanoseconds);
+	return (int64_t)pass_number(clock == CLOCK_REALTIME ? RECORD_DATE : RECORD_TIME,
+				    nanoseconds);
 }
 
 void trace_bytes(struct track *track, void *bytes, size_t size)
@@ -32,8 +33,10 @@ void trace_bytes(struct track *track, void *bytes, size_t size)
 		uint32_t count = size - done < LONGEST_BYTES ? size - done : LONGEST_BYTES;
 
 		if (!tracing.is_replay) {
-			log_put(&(struct record){
-				.kind = RECORD_BYTES, .thread = track->id, .size = count, .bytes = part });
+			log_put(&(struct record){ .kind = RECORD_BYTES,
+						  .thread = track->id,
+						  .size = count,
+						  .bytes = part });
 			continue;
 		}
 		if (expect(track, RECORD_BYTES)->size != count)

@@ -12,7 +12,13 @@
 /* Far from where Linux puts programs, libraries and stacks, and from a sanitizer's memory. */
 #define FIRST_ADDRESS UINT64_C(0x200000000000)
 
-enum { PAGE = 4096, SMALLEST_ORDER = 5, PAGE_ORDER = 12, ORDERS = 38, HEADER = 16 };
+enum {
+	PAGE = 4096,
+	SMALLEST_ORDER = 5,
+	PAGE_ORDER = 12,
+	ORDERS = 38,
+	HEADER = 16
+};
 
 struct free_block {
 	struct free_block *next;

@@ -13,13 +13,19 @@
 #include "vmstub/trace/track.h"
 
 /* An owner word is a token, with ONLY_READ until its thread writes. Alone, that means shared. */
-enum { ONLY_READ = 1, SHARED = ONLY_READ, ID_BITS = 15, ID_SHIFT = 8 };
+enum {
+	ONLY_READ = 1,
+	SHARED = ONLY_READ,
+	ID_BITS = 15,
+	ID_SHIFT = 8
+};
 
 enum {
 	TURN = 2000 * MICROSECOND,
 	TICKS_PER_LOOK = 8192, /* at the time */
 	SPINS = 1000,
-	/* So many nanoseconds' worth of handovers can be saved up, and let threads run at once again. */
+	/* So many nanoseconds' worth of handovers can be saved up, and let threads run at once
+	 * again. */
 	MOST_SAVINGS = 1000000 * MICROSECOND,
 	FRESH_START = 100000 * MICROSECOND,
 	/* One turn in so many keeps its barriers, so that objects still find their owners. */
@@ -31,15 +37,16 @@ int32_t handovers_per_second = 3000;
 static struct {
 	pthread_mutex_t lock;
 	struct queue ready;
-	struct track *unended; /* the threads that stand still in a turn */
-	struct track *alone;   /* runs, and keeps the others from running */
+	struct track *unended;   /* the threads that stand still in a turn */
+	struct track *alone;     /* runs, and keeps the others from running */
 	struct track *was_alone; /* its turn must end before another thread runs */
 	unsigned running, highest_id, turns;
 	int64_t solvent_at; /* when the handovers so far will have been paid for */
 	bool takes_turns;
 } scheduler = { .lock = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP };
 
-/* With the count of its id's zeros, no token's bits are among another's: one mask tells them apart. */
+/* With the count of its id's zeros, no token's bits are among another's: one mask tells them apart.
+ */
 uint32_t owner_token(unsigned id)
 {
 	return id << ID_SHIFT | (ID_BITS - __builtin_popcount(id)) << 1;

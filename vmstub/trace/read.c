@@ -6,7 +6,9 @@
 #include "vmstub/trace/file.h"
 
 /* The longest record, and the block that ends it. */
-enum { ROOM = LONGEST_HEAD + LONGEST_BYTES + BLOCK_INPUT + 1 };
+enum {
+	ROOM = LONGEST_HEAD + LONGEST_BYTES + BLOCK_INPUT + 1
+};
 
 static const char *check_header(struct reader *reader)
 {
@@ -90,8 +92,9 @@ static enum ending read_block(struct reader *reader)
 bool reader_next(struct reader *reader, struct record *record)
 {
 	while (reader->ending == ENDING_NONE) {
-		ptrdiff_t size = decode_record(reader->counters, reader->decoded.bytes + reader->next,
-					       reader->decoded.size - reader->next, record);
+		ptrdiff_t size =
+			decode_record(reader->counters, reader->decoded.bytes + reader->next,
+				      reader->decoded.size - reader->next, record);
 
 		if (size <= 0) {
 			reader->ending = size < 0 ? ENDING_DAMAGED : read_block(reader);

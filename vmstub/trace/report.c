@@ -12,7 +12,10 @@
 #include "vmstub/runtime/text.h"
 #include "vmstub/trace/track.h"
 
-enum { SHOWN_FRAMES = 12, LONGEST_MESSAGE = 2048 };
+enum {
+	SHOWN_FRAMES = 12,
+	LONGEST_MESSAGE = 2048
+};
 
 const char *trace_path;
 
@@ -83,12 +86,11 @@ static void show_thread(const struct thread *thread)
 
 	print_line(text_printf(
 		"  %s%s", name_of(thread),
-		head->awaited_class
-			? text_printf(", waiting for the initialisation of %s",
-				      external_name(head->awaited_class))
-		: head->awaited_monitor
-			? text_printf(", waiting for a %s", external_name(head->awaited_monitor->class))
-			: ""));
+		head->awaited_class     ? text_printf(", waiting for the initialisation of %s",
+						      external_name(head->awaited_class))
+		: head->awaited_monitor ? text_printf(", waiting for a %s",
+						      external_name(head->awaited_monitor->class))
+					: ""));
 	walk_stack(thread, show_frame, &count);
 }
 
@@ -122,6 +124,9 @@ void depart(const char *what)
 		    "JDK and the classes that were recorded",
 		    name_of(this_thread), what, track && track->thread ? clock_of(track) : 0,
 		    kind_infos[upcoming.kind].name,
-		    recorded == track ? "" : text_printf(" in %s", name_of(recorded ? recorded->thread : NULL)),
-		    record_is(&upcoming, HAS_CLOCK) ? text_printf(" after %" PRIu64, upcoming.clock) : "");
+		    recorded == track
+			    ? ""
+			    : text_printf(" in %s", name_of(recorded ? recorded->thread : NULL)),
+		    record_is(&upcoming, HAS_CLOCK) ? text_printf(" after %" PRIu64, upcoming.clock)
+						    : "");
 }

@@ -75,7 +75,8 @@ static void admit_recorded_arrivals(void)
 	     stream_advance()) {
 		if (upcoming.kind == RECORD_IDLE)
 			continue;
-		if (upcoming.numbers[0] < scheduler.switches || !is_waiting(tracks[upcoming.thread]))
+		if (upcoming.numbers[0] < scheduler.switches ||
+		    !is_waiting(tracks[upcoming.thread]))
 			depart("a switch of threads");
 		admit(tracks[upcoming.thread]);
 	}

@@ -6,7 +6,10 @@
 
 #include "vmstub/trace/file.h"
 
-enum { LEVEL = 3, MEMORY_LEVEL = 8 };
+enum {
+	LEVEL = 3,
+	MEMORY_LEVEL = 8
+};
 
 bool batch_add(struct batch *batch, struct counters *counters, const struct record *record)
 {
@@ -77,7 +80,8 @@ int writer_put(struct writer *writer, const struct batch *batch)
 
 	for (size_t done = 0; done < batch->size && !error; done += BLOCK_INPUT)
 		error = put_block(writer, batch->bytes + done,
-				  batch->size - done < BLOCK_INPUT ? batch->size - done : BLOCK_INPUT);
+				  batch->size - done < BLOCK_INPUT ? batch->size - done
+								   : BLOCK_INPUT);
 	return error;
 }
 
