@@ -5,12 +5,13 @@ VM_SOURCES := vmstub/main.c $(CLASS_FILE_SOURCES) \
 	$(wildcard vmstub/runtime/*.c vmstub/interp/*.c vmstub/natives/*.c vmstub/debug/*.c) \
 	$(filter-out vmstub/trace/tool.c,$(wildcard vmstub/trace/*.c))
 VM_OBJECTS := $(VM_SOURCES:%.c=$(BUILD)/obj/%.o)
+TRACE_FILE_OBJECTS := $(patsubst %,$(BUILD)/obj/vmstub/trace/%.o,format read write)
 VM_LIBS := -lgc -lz -lm -pthread
 VM_TESTS := $(BUILD)/tests/vmstub
 
 PACKAGES_runtime += libgc-dev zlib1g-dev openjdk-17-jdk-headless
 PACKAGES_test += time
-UNIT_TESTS += $(VM_TESTS)/class_file_test
+UNIT_TESTS += $(VM_TESTS)/class_file_test $(VM_TESTS)/trace_file_test
 TEST_NEEDS += $(if $(SANITIZE),,$(VM_TESTS)/fuzz_class_file)
 
 # Java's heap is read as whatever type the bytecode says.
@@ -32,7 +33,12 @@ $(VM_TESTS)/fuzz_class_file: vmstub/tests/fuzz_class_file.c $(CLASS_FILE_SOURCES
 
 RUNTIME += $(BUILD)/bin/vmstub-trace
 $(BUILD)/bin/vmstub-trace: LIBS = -lz
-$(BUILD)/bin/vmstub-trace: $(patsubst %,$(BUILD)/obj/vmstub/trace/%.o,tool format read write)
+$(BUILD)/bin/vmstub-trace: $(BUILD)/obj/vmstub/trace/tool.o $(TRACE_FILE_OBJECTS)
+	@echo "  LINK  $@"
+	@$(LINK)
+
+$(VM_TESTS)/trace_file_test: LIBS = -lcmocka -lz
+$(VM_TESTS)/trace_file_test: $(BUILD)/obj/vmstub/tests/trace_file_test.o $(TRACE_FILE_OBJECTS)
 	@echo "  LINK  $@"
 	@$(LINK)
 
