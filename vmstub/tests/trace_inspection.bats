@@ -73,6 +73,18 @@ look() {
 	in_each_mode crashes
 }
 
+@test "in the interpreter, the replay of that miscompile departs from the trace, and says where" {
+	departs() {
+		choose --inject-fault null-check -- Ledger headed
+		record_until grep -qx 139 recorded.status
+		replay trace --interpret
+		stopped_with 'trace: the replay departs from the trace: thread "main" .* had its crash'
+		cmp recorded.out replayed.out
+		grep -qF 'at Ledger.sum(Ledger.java:' replayed.err || show replayed
+	}
+	in_each_mode departs
+}
+
 @test "with another profile, the same faulty compiler crashes neither the run nor its replay" {
 	survives() {
 		choose --inject-fault null-check --compile-threshold 1000 -- Ledger mixed
