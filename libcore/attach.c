@@ -1,9 +1,9 @@
 /*
  * Takes the core of a running process, and leaves the process as it was.
  *
- * No stop is ever waited for, so that the kernel keeps a signal that a thread was about to get even
- * if the caller is killed. The tracer is a thread of its own, whose end frees those that never
- * stop.
+ * It never waits for a stop, so the kernel keeps a signal that a thread was about to get, even if
+ * the caller is killed. The tracer is a thread of its own: when it ends, the kernel also detaches
+ * the threads that never stopped.
  */
 #include "libcore/live.h"
 #include "libcore/output.h"
@@ -151,8 +151,7 @@ static bool stop_thread(void *context, int tid)
 	return true;
 }
 
-/* A thread may start another until it stops, so it takes two passes in a row that find all still.
- */
+/* A thread may start another until it stops, so two passes in a row must find all stopped. */
 static bool stop_threads(struct attachment *attachment)
 {
 	struct timespec start, now;

@@ -1,7 +1,6 @@
 /*
  * Steps one x86-64 frame with libunwind, through accessors of our own: those of libunwind-coredump
- * give wrong frames. It is loaded privately, or its _Unwind functions would take over from
- * libgcc's.
+ * give wrong frames. It is loaded privately, or its _Unwind functions would replace libgcc's.
  */
 #include "libcore/loader.h"
 #include "libcore/unwind.h"

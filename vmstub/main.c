@@ -155,8 +155,7 @@ int main(int count, char **arguments)
 	open_class_path();
 	if (!thread_spawn(run_program, false))
 		vm_fatal("cannot start the main thread; lower -Xss");
-	/* Few runs see a signal, so unless a trace needs it sooner, its thread starts with the
-	 * first. */
+	/* Few runs see a signal, so without a trace the dispatcher starts at the first one. */
 	signal_to_dispatch = tracing.mode ? 0 : signal_await();
 	if (signal_to_dispatch && !thread_spawn(dispatch_signals, false))
 		vm_fatal("cannot start a thread to handle signal %d", signal_to_dispatch);

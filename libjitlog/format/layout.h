@@ -13,8 +13,7 @@
 
 /*
  * The directory is in chunks, each twice as large as the one before. They never move, so a chunk is
- * older than its blocks, and a dump that is cut short tends to keep the chunk of a block that it
- * has.
+ * older than its blocks, and a dump that is cut short but has a block tends to have its chunk.
  */
 enum {
 	FIRST_CHUNK_SIZE = 4,

@@ -98,13 +98,14 @@ struct jitlog_query {
 	const void *root;
 	enum jitlog_topic topic;
 	const void *address; /* may be wild: refuse it, or let the reads fail */
-	/* The elements that are wanted, as far as an array has them. Count 0 wants no fields
-	 * either. */
+	/* The wanted elements, as far as an array has them. Count 0 also means no fields. */
 	uint64_t first, count;
 	uint64_t text_length; /* the most characters of a string that are wanted */
 };
 
-/* JITLOG_PRINT() gives a string's text. A record may have one too, which stands for it in others.
+/*
+ * JITLOG_PRINT() gives a string's text. A record may have a text too, which is shown in its place
+ * where another object refers to it.
  */
 enum jitlog_shape {
 	JITLOG_SHAPE_RECORD,

@@ -136,8 +136,7 @@ struct jitlog_entry {
 	size_t input_count;
 	const uint64_t *places; /* from JITLOG_PLACE() */
 	size_t place_count;
-	/* The budget took copies of freed data that it may need: if its replay fails, it was
-	 * evicted. */
+	/* Copies of freed data that it may need were evicted, which explains a failed replay. */
 	bool may_lack_copies;
 };
 
@@ -255,8 +254,8 @@ struct jitlog_host {
 	void *context;
 	/*
 	 * The dump is mapped at its own addresses, so the plug-in loads from it directly, and
-	 * faults where memory is missing. Logs that may need copies of freed data are still
-	 * translated.
+	 * faults where memory is missing. A log that may need copies of freed data still has its
+	 * addresses translated.
 	 */
 	bool direct;
 	/*

@@ -212,8 +212,7 @@ static int run_gdb(const struct options *options)
 		complain("gdb has no JSON; script it with --batch and --ex");
 	else if (options->core && (operand(options, 1) || options->pass || options->settings.count))
 		complain("--core opens the dump and replays nothing, so it takes no selector, "
-			 "--pass "
-			 "or --set");
+			 "--pass or --set");
 	else
 		return with_dump(options, options->core ? ANCHOR_IF_AT_HAND : ANCHOR_REQUIRED,
 				 debug_dump);

@@ -85,8 +85,7 @@ void close_dump(struct dump *dump);
 struct dump *open_twin(struct dump *dump, const struct options *options);
 void close_twin(struct dump *twin);
 
-/* Opens the dump that is a command's first operand or --pid, and returns the status of its action
- * on it. */
+/* Opens the dump that the first operand or --pid names, and returns the status of act on it. */
 int with_dump(const struct options *options, enum anchor_need need, int (*act)(struct dump *dump));
 
 /* Complains, with the dump's name in front. */

@@ -66,8 +66,7 @@ static void find_binary_gaps(struct dump *dump, struct gaps *gaps)
 		if (problem)
 			add_gap(gaps, "binary", problem,
 				"frames there have no names and end the backtrace or are guessed, "
-				"and "
-				"read-only inputs there are unreadable");
+				"and read-only inputs there are unreadable");
 	}
 }
 

@@ -1,5 +1,4 @@
-/* Reads the local variables of compiled and interpreted calls, from where a plug-in says they are.
- */
+/* Reads the locals of compiled and interpreted calls, from where a plug-in says they are. */
 #ifndef REPLAYC_LOCALS_H
 #define REPLAYC_LOCALS_H
 

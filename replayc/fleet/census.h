@@ -4,8 +4,7 @@
 
 #include "replayc/fleet/fleet.h"
 
-/* Who printed a line: its member "shard". For a line without one, only command and number are set.
- */
+/* Who printed a line, from its member "shard". Without that, only command and number are set. */
 struct sender {
 	const char *command, *run;
 	json_int_t number, of, busy, lines;

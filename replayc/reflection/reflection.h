@@ -60,8 +60,7 @@ struct subject {
 /* Adds the type and the value of a field or element that refers to no object. */
 void describe_plain(const struct jitlog_member *value, json_t *object);
 
-/* Adds a tree like that of describe_value(), to the depth of the options. False after a complaint.
- */
+/* Adds a tree like describe_value()'s, as deep as --depth says. False after a complaint. */
 bool describe_subject(const struct mirror *mirror, struct subject subject, json_t *object);
 
 /* paths.c */

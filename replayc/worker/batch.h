@@ -22,8 +22,7 @@ bool run_batch(struct dump *dump, const struct selection *selection, size_t firs
 
 void free_batch(struct batch *batch);
 
-/* Tells whether all selected compilations' plug-ins can do something, or complains that one cannot.
- */
+/* Tells whether the plug-ins of all the selection have the capability, and complains if not. */
 bool plugins_can(struct dump *dump, const struct selection *selection, unsigned capability,
 		 const char *otherwise);
 

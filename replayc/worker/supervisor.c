@@ -107,8 +107,7 @@ void supervise(const struct worker *worker)
 			await_runner(fork_runner(worker), worker->plan->timeout, &wait_status);
 		if (board->departure == DEPARTURE_FINISHED)
 			_exit(STATUS_SAME);
-		/* In a used process an earlier job may be to blame, so this one gets another try.
-		 */
+		/* In a used process an earlier job may be to blame, so this one is retried. */
 		if (board->departure == DEPARTURE_UNPLANNED && board->fresh)
 			report_death(worker, wait_status, timed_out);
 	}

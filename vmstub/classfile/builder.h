@@ -47,8 +47,7 @@ void put_class_op(struct builder *builder, enum opcode opcode, const char *class
 void put_member_op(struct builder *builder, enum opcode opcode, const char *class_name,
 		   const char *name, const char *descriptor);
 
-/* Emits a forward branch, and returns its place. land_branch makes it go to the next instruction.
- */
+/* Emits a forward branch and returns its place. land_branch() aims it at the next instruction. */
 size_t put_branch(struct builder *builder, enum opcode opcode);
 void land_branch(struct builder *builder, size_t branch);
 

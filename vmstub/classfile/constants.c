@@ -5,8 +5,7 @@
 #include "vmstub/classfile/descriptor.h"
 #include "vmstub/classfile/symbol.h"
 
-/* The size of each kind of entry, and the round in which it is linked, after those that it names.
- */
+/* Each kind's size, and the round in which it is linked: after the kinds that it refers to. */
 static const struct {
 	uint8_t size, round;
 } kinds[] = {

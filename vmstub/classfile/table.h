@@ -1,4 +1,4 @@
-/* Hash tables that are keyed by symbols. */
+/* Hash tables that are keyed by addresses, such as those of symbols. */
 #ifndef VMSTUB_TABLE_H
 #define VMSTUB_TABLE_H
 

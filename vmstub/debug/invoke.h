@@ -4,8 +4,7 @@
 
 #include "vmstub/debug/threads.h"
 
-/* The thread of an event waits here, with the lock, and makes calls until it is resumed for good.
- */
+/* An event's thread waits here, with the lock, and makes calls until it is resumed for good. */
 void wait_at_event(struct debuggee *debuggee);
 
 #endif

@@ -81,8 +81,7 @@ static int32_t relative_depth(struct step *step, const struct thread *thread,
 	return difference;
 }
 
-/* Where java generates a class of java.lang.invoke, which debuggers pass over, vmstub makes these.
- */
+/* These stand for java's generated classes of java.lang.invoke, which debuggers step over. */
 static bool is_glue(const struct method *method)
 {
 	return method->holder->host && !method->line_count && !method->holder->interface_count;

@@ -1,5 +1,4 @@
-/* Compares the code of two versions of a method, whose constant pools may be numbered differently.
- */
+/* Compares the code of two versions of a method, whose constants may be numbered differently. */
 #include "vmstub/debug/versions.h"
 
 #include <string.h>

@@ -1,5 +1,4 @@
-/* What the log of an LLVM module holds, for the shim that writes it and the plug-in that reads it.
- */
+/* What the log of an LLVM module holds. The shim writes it, and the plug-in reads it. */
 #ifndef SHIMS_LLVM_INPUTS_H
 #define SHIMS_LLVM_INPUTS_H
 

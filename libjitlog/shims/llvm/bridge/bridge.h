@@ -42,15 +42,13 @@ struct listener {
 struct record_bridge {
 	/* Sets target[input] to texts from malloc(). Fails if the builder has no usable target. */
 	bool (*describe_target)(LLVMOrcLLJITBuilderRef builder, char *target[TARGET_INPUTS]);
-	/* Returns what forget() takes once the JIT is gone, or NULL if the JIT links another way.
-	 */
+	/* Returns a subscription for forget(), or NULL if the JIT links another way. */
 	void *(*listen)(LLVMOrcLLJITRef jit, const struct listener *listener);
-	void (*forget)(void *subscription);
+	void (*forget)(void *subscription); /* once the JIT is gone */
 	/* Calls the visitor while no other thread uses the module's context. */
 	void (*visit)(LLVMOrcThreadSafeModuleRef shared, void *context,
 		      void (*visitor)(void *context, LLVMModuleRef module));
-	/* Bitcode loses the order of use lists, unless it is kept, which costs half as much again.
-	 */
+	/* keep_order saves the order of use lists, and costs half as much again. */
 	bool (*take_snapshot)(LLVMModuleRef module, bool keep_order, struct snapshot *snapshot);
 };
 

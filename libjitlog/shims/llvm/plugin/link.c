@@ -156,8 +156,7 @@ static bool emit_section(struct linker *linker, size_t index)
 {
 	const Elf64_Shdr *section = &linker->object->sections[index];
 
-	/* The linker leaves out constants that nothing uses. Code has no address if it never ran.
-	 */
+	/* The linker leaves out unused constants. Code has no address if it never ran. */
 	if (!section_address(linker, index) && (section->sh_flags & SHF_EXECINSTR))
 		linker->sections[index] = JITLOG_PLACE(linker->log, UINT64_C(0)) + linker->offset;
 	if (!linker->sections[index])

@@ -12,8 +12,8 @@ struct pattern {
 	uint64_t tickets[MODE_COUNT];
 	size_t size; /* of the code when it was new, in case the host overwrites that later */
 	size_t length;
-	char text[]; /* terminated; \x{...} stands for a zero, and for what a wide unit has over
-			ASCII */
+	/* Terminated. \x{...} stands for a zero, and for a wide unit beyond ASCII. */
+	char text[];
 };
 
 /*
