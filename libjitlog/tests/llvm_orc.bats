@@ -129,3 +129,10 @@ verdicts_are() {
 	kernel_core roomy env LD_PRELOAD="$SHIM" "$HOST" "$SCENES" churn
 	(($(shown roomy growth) - $(shown bare growth) > 1000000))
 }
+
+@test "bisect ends although the plug-in refuses to replay without some inputs" {
+	play "$SCENES" basic
+	run --separate-stderr replayc bisect played id:1 --run false
+	[ -z "$stderr" ]
+	[[ $output == *needs:*'triple(0)'* ]]
+}

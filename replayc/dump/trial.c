@@ -81,6 +81,9 @@ bool run_trial(struct dump *dump, const struct compilation *compilation, struct 
 	task->variation = NULL;
 	if (!ran)
 		return false;
+	/* A plug-in may insist on an input. Without that input, the failure is then gone. */
+	if (task->outcome.refused && variation.reset_count)
+		return true;
 	if (task->outcome.refused) {
 		complain("%s", task->outcome.reason);
 		return false;
