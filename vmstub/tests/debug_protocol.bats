@@ -35,7 +35,8 @@ is_undisturbed() {
 call() {
 	local socket
 	exec {socket}<>"/dev/tcp/127.0.0.1/$port"
-	printf '%b' "$1" >&"$socket"
+	# The program may hang up before it has read all.
+	(printf '%b' "$1" >&"$socket") 2>/dev/null || true
 	[ -n "${HANGS_UP:-}" ] || cat <&"$socket" >/dev/null 2>&1 || true
 	exec {socket}>&-
 }
