@@ -28,8 +28,7 @@ static inline void profile_branch(struct profile *profile, uint32_t bci, bool ta
 	profile->sites[profile->site_of_bci[bci]].branch.counts[taken]++;
 }
 
-/* For the receiver's class at invokevirtual and invokeinterface, and the divisor of idiv and irem.
- */
+/* For the receiver's class at invokevirtual and invokeinterface, and idiv's or irem's divisor. */
 static inline void profile_vote(struct profile *profile, uint32_t bci, uint64_t value)
 {
 	union profile_site *site = &profile->sites[profile->site_of_bci[bci]];

@@ -33,8 +33,7 @@ static bool parse_number(const char *text, int32_t *number)
 	       complain("expected a number from 1 up", text);
 }
 
-/* Rules are fixed inputs, so they are kept on the heap, where a dump without stacks has them too.
- */
+/* Rules are fixed inputs, so they live on the heap, where a dump without stacks has them too. */
 static bool insert_rule(size_t at, const char *pattern, const char *name, const char *value)
 {
 	static struct jit_rule *rules;

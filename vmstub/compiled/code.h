@@ -51,8 +51,7 @@ void code_publish_patches(void);
 
 struct thread;
 
-/* Runs the code at start from a loop of frame, with the results that adaptive_loop_is_warm()
- * describes. */
+/* Runs the code at start from a loop of frame. Results are as adaptive_loop_is_warm()'s. */
 bool compiled_enter_loop(struct thread *thread, struct frame *frame, const void *start,
 			 union slot *result);
 

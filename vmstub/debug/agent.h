@@ -23,12 +23,6 @@ struct agent {
 
 extern struct agent agent;
 
-/*
- * From now on, commands that would change the program, or run or allocate in it, are refused. Call
- * it before debug_start(). It needs no lock, and does no harm if no debugger comes.
- */
-void debug_refuse_changes(void);
-
 /* Sends what the command has in out, or its error. */
 void send_reply(struct command *command);
 

@@ -13,6 +13,12 @@ extern bool debug_is_enabled;
 /* Takes what follows "-agentlib:jdwp=". Returns NULL, or what is wrong with it. */
 const char *debug_take_options(const char *text);
 
+/*
+ * From now on, commands that would change the program, or run or allocate in it, are refused. Call
+ * it before debug_start(). It needs no lock, and does no harm if no debugger comes.
+ */
+void debug_refuse_changes(void);
+
 /* Call on the main thread when java.base is ready. Returns when the program may start. */
 void debug_start(struct thread *thread);
 void debug_vm_exits(void);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "vmstub/debug/agent.h"
+#include "vmstub/debug/hooks.h"
 
 /* All such commands of the protocol, also those that the agent never supports. */
 static const struct change {

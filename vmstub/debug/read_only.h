@@ -1,4 +1,4 @@
-/* What a debugger may not do to a replay. See debug_refuse_changes() in agent.h. */
+/* What a debugger may not do to a replay. See debug_refuse_changes() in hooks.h. */
 #ifndef VMSTUB_DEBUG_READ_ONLY_H
 #define VMSTUB_DEBUG_READ_ONLY_H
 

@@ -39,7 +39,7 @@ static unsigned access_of(const struct node *barrier)
 
 static bool may_lose_objects(const struct node *node)
 {
-	return op_is(node, BARRIER) && op_is(node, HAS_STATE);
+	return op_is(node, CLOBBERS) && op_is(node, HAS_STATE);
 }
 
 /* The parser left each access the state that its barrier needs. */

@@ -1,5 +1,4 @@
-/* Makes a virtual call direct: by the receiver's known class, the class hierarchy or the profile.
- */
+/* Makes a virtual call direct, by the receiver's known class, the hierarchy or the profile. */
 #include <string.h>
 
 #include "vmstub/jit/passes.h"
@@ -80,8 +79,7 @@ static struct node *insert_hierarchy_guard(struct compilation *c, struct node *c
 {
 	struct cursor at = cursor_before(c, call);
 
-	/* A parallel trace does not say when each class was loaded, and so when a guard was
-	 * patched. */
+	/* A parallel trace does not tell when a class load would have patched a guard. */
 	if (!c->options[OPTION_PATCHED_GUARDS] || c->tracing & TRACING_BARRIERS) {
 		struct node *callee = insert_callee_of(&at, call);
 

@@ -5,7 +5,7 @@
 #include "vmstub/jit/inputs.h"
 #include "vmstub/jit/ir.h"
 
-#define trace(c, ...) JITLOG_PRINT((c)->log, __VA_ARGS__)
+#define narrate(c, ...) JITLOG_PRINT((c)->log, __VA_ARGS__)
 
 #define decide_at(c, scope, bci, ...)                                                              \
 	JITLOG_DECISION((c)->log, position_of(c, scope, bci), __VA_ARGS__)

@@ -1,5 +1,4 @@
-/* Emits the method: its frame, its blocks and its detours; then places the code and hands it over.
- */
+/* Emits the method's frame, blocks and detours; then places the code and hands it over. */
 #include "vmstub/jit/emit.h"
 
 static unsigned frame_size(struct emitter *e)

@@ -1,5 +1,4 @@
-/* Emits what may leave the method: calls, checks, and the fast and slow paths of runtime services.
- */
+/* Emits what may leave the method: calls, checks, and both paths of runtime services. */
 #include "vmstub/jit/emit.h"
 
 struct detour *add_detour(struct emitter *e, int helper)

@@ -1,5 +1,4 @@
-/* Constant folding: simplifies each node from its inputs, and drops branches that cannot be taken.
- */
+/* Constant folding: simplifies each node from its inputs, and drops impossible branches. */
 #include "vmstub/jit/passes.h"
 
 enum {

@@ -31,17 +31,17 @@ void print_frame_map(struct emitter *e, const struct site *site)
 	if (site == e->sites.items)
 		JITLOG_SECTION(c->log, "frame mapping, by return address");
 	JITLOG_ORIGIN(c->log, position_of(c, e->node->scope, e->node->bci));
-	trace(c, "+%#-6x %-16s", site->offset, op_infos[e->node->op].name);
+	narrate(c, "+%#-6x %-16s", site->offset, op_infos[e->node->op].name);
 	for (const struct state *state = e->node->state; state;
 	     state = state->scope->caller, frame++) {
-		trace(c, "%s %s@%u", state == e->node->state ? "" : " <",
-		      FIXED_STRING(c, FIXED(c, state->scope->method->name)), state->bci);
+		narrate(c, "%s %s@%u", state == e->node->state ? "" : " <",
+			FIXED_STRING(c, FIXED(c, state->scope->method->name)), state->bci);
 		for (unsigned i = 0; i < frame->value_count; i++) {
 			const struct site_value *value = &e->values.items[frame->first_value + i];
 
-			trace(c, " %s=%s", slot_name(c, state, value->slot),
-			      location_name(e, value->location));
+			narrate(c, " %s=%s", slot_name(c, state, value->slot),
+				location_name(e, value->location));
 		}
 	}
-	trace(c, "\n");
+	narrate(c, "\n");
 }

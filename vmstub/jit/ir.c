@@ -256,5 +256,5 @@ uint64_t node_writes(const struct node *node)
 		return UINT64_MAX;
 	if (node->op == IR_STORE)
 		return UINT64_C(1) << memory_part(node);
-	return op_is(node, BARRIER) && !(node->flags & NODE_HARMLESS) ? UINT64_MAX : 0;
+	return op_is(node, CLOBBERS) && !(node->flags & NODE_HARMLESS) ? UINT64_MAX : 0;
 }

@@ -22,10 +22,10 @@ enum type {
 enum op_property {
 	PURE = 1, /* depends on its inputs alone: may be shared, moved and dropped */
 	COMMUTES = 2,
-	EFFECT = 4,  /* stays even if its value is unused */
-	BARRIER = 8, /* may write any memory */
-	ENDS = 16,   /* the last node of a block */
-	TESTS = 32,  /* has a condition on its last two inputs */
+	EFFECT = 4,   /* stays even if its value is unused */
+	CLOBBERS = 8, /* may write any memory */
+	ENDS = 16,    /* the last node of a block */
+	TESTS = 32,   /* has a condition on its last two inputs */
 	HAS_STATE = 64,
 };
 
@@ -62,21 +62,21 @@ enum op_property {
 	X(THREAD, "thread", 0, PURE) /* number: an offset in struct thread_head */                 \
 	X(LOAD, "load", 2, 0)        /* base, index; number: offset; letter: of what */            \
 	X(STORE, "store", 3, EFFECT) /* base, index, value */                                      \
-	X(SWAP, "compare-and-swap", 4, EFFECT | BARRIER) /* base, index, expected, value */        \
-	X(FENCE, "fence", 0, EFFECT | BARRIER)                                                     \
+	X(SWAP, "compare-and-swap", 4, EFFECT | CLOBBERS) /* base, index, expected, value */       \
+	X(FENCE, "fence", 0, EFFECT | CLOBBERS)                                                    \
 	X(SAVE_LOCAL, "save-local", 1, EFFECT) /* number: which; for DEBUG_MIMIC */                \
 	X(NEW, "new", 1, EFFECT | HAS_STATE)                                                       \
 	X(NEW_ARRAY, "new-array", 2, EFFECT | HAS_STATE)                                           \
-	X(INITIALIZE, "initialize", 1, EFFECT | BARRIER | HAS_STATE)                               \
-	X(LOCK, "lock", 1, EFFECT | BARRIER | HAS_STATE)                                           \
-	X(UNLOCK, "unlock", 1, EFFECT | BARRIER | HAS_STATE)                                       \
-	X(HELPER, "helper", -1, EFFECT | BARRIER | HAS_STATE) /* number: which */                  \
+	X(INITIALIZE, "initialize", 1, EFFECT | CLOBBERS | HAS_STATE)                              \
+	X(LOCK, "lock", 1, EFFECT | CLOBBERS | HAS_STATE)                                          \
+	X(UNLOCK, "unlock", 1, EFFECT | CLOBBERS | HAS_STATE)                                      \
+	X(HELPER, "helper", -1, EFFECT | CLOBBERS | HAS_STATE) /* number: which */                 \
 	X(YIELD, "yield-point", 0, EFFECT | HAS_STATE)                                             \
-	X(TICK, "tick", 0, EFFECT)                            /* a yield point that only counts */ \
-	X(BARRIER, "barrier", 2, EFFECT | HAS_STATE)          /* object, enum access */            \
-	X(INVOKE, "invoke", -1, EFFECT | BARRIER | HAS_STATE) /* method; number: dispatch */       \
+	X(TICK, "tick", 0, EFFECT)                   /* a yield point that only counts */          \
+	X(BARRIER, "barrier", 2, EFFECT | HAS_STATE) /* object, enum access */                     \
+	X(INVOKE, "invoke", -1, EFFECT | CLOBBERS | HAS_STATE) /* method; number: dispatch */      \
 	X(INTERFACE_TARGET, "interface-target", 1, EFFECT | HAS_STATE)                             \
-	X(CALL, "call", -1, EFFECT | BARRIER | HAS_STATE) /* struct method, arguments */           \
+	X(CALL, "call", -1, EFFECT | CLOBBERS | HAS_STATE) /* struct method, arguments */          \
 	X(TAKE_EXCEPTION, "take-exception", 0, EFFECT)                                             \
 	X(GOTO, "goto", 0, EFFECT | ENDS)             /* has a state if it enters a loop */        \
 	X(BRANCH, "branch", 2, EFFECT | ENDS | TESTS) /* to the first successor if true */         \

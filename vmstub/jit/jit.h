@@ -75,8 +75,7 @@ struct jit_request {
 	uint64_t number; /* in a replay: the compilation's id */
 };
 
-/* The code is right while calls of method have only this target. If not, jump from guard to trap.
- */
+/* The code is right while calls of method have only this target. If not, guard jumps to trap. */
 struct assumption {
 	const struct method *method, *target;
 	uint32_t guard_offset, trap_offset;

@@ -15,8 +15,7 @@ bool is_not_null_within(struct node *value, unsigned depth)
 		return value->number != 0;
 	if (value->op != IR_PHI || depth == 0 || value->input_count > 4)
 		return value->flags & NODE_NOT_NULL;
-	/* While its loop is being parsed, a phi lacks inputs, and its block has no dominator yet.
-	 */
+	/* While its loop is parsed, a phi lacks inputs, and its block has no dominator yet. */
 	if (!value->block->dominator)
 		return false;
 	for (unsigned i = 0; i < value->input_count; i++)

@@ -141,12 +141,12 @@ void print_options(struct compilation *c)
 		int32_t value = c->options[option];
 
 		if (option == OPTION_FAULT)
-			trace(c, "%s=%s", options[option].name,
-			      value >= 0 && value < FAULT_COUNT ? faults[value].name : "?");
+			narrate(c, "%s=%s", options[option].name,
+				value >= 0 && value < FAULT_COUNT ? faults[value].name : "?");
 		else if (option < OPTION_FIRST_NUMBER)
-			trace(c, "%s=%s", options[option].name, value ? "on" : "off");
+			narrate(c, "%s=%s", options[option].name, value ? "on" : "off");
 		else
-			trace(c, "%s=%d", options[option].name, value);
-		trace(c, "%s\n", value == options[option].initial ? "" : "  (not the default)");
+			narrate(c, "%s=%d", options[option].name, value);
+		narrate(c, "%s\n", value == options[option].initial ? "" : "  (not the default)");
 	}
 }

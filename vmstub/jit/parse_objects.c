@@ -1,5 +1,4 @@
-/* Parses the bytecodes that touch the heap or the constant pool: fields, arrays, types, monitors.
- */
+/* Parses the bytecodes that touch the heap or the constants: fields, arrays, types, monitors. */
 #include "vmstub/jit/parse.h"
 #include "vmstub/jit/passes.h"
 
@@ -46,8 +45,7 @@ struct node *check_not_null(struct parser *p, struct node *object)
 
 void ensure_initialized(struct parser *p, const struct class *class)
 {
-	/* A static method runs only once its class is initialised, or in the thread that does that.
-	 */
+	/* A static method runs only once its class is initialised, or in the initialiser. */
 	if ((class == p->holder && FIXED(p->c, p->flow->method->access) & ACC_STATIC) ||
 	    read_is_initialized(p->c, class))
 		return;

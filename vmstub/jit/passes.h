@@ -27,8 +27,10 @@ void lay_out_blocks(struct compilation *c);
 void allocate_registers(struct compilation *c);
 void emit_code(struct compilation *c);
 
-/* Returns what is wrong with the graph and sets *where, or returns NULL. checks_null also asks why
- * each access is safe from null, which the graph no longer shows after lowering. */
+/*
+ * Returns what is wrong with the graph and sets *where, or returns NULL. checks_null also asks why
+ * each access is safe from null, which the graph no longer shows after lowering.
+ */
 const char *verify_graph(struct compilation *c, bool checks_null, const struct node **where);
 
 /* knowledge.c: what a value's own definition says about it. */

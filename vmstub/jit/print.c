@@ -8,15 +8,15 @@ static void print_value(struct compilation *c, struct node *node)
 	union slot number = { .j = node->number };
 
 	if (!is_constant(node))
-		trace(c, " v%u", node->id);
+		narrate(c, " v%u", node->id);
 	else if (is_floating(node->type))
-		trace(c, " %#.9g", node->type == TYPE_FLOAT ? number.f : number.d);
+		narrate(c, " %#.9g", node->type == TYPE_FLOAT ? number.f : number.d);
 	else if (node->type == TYPE_REF && !node->number)
-		trace(c, " null");
+		narrate(c, " null");
 	else if (node->type == TYPE_INT || (node->type == TYPE_LONG && fits_32(node->number)))
-		trace(c, " %lld", (long long)node->number);
+		narrate(c, " %lld", (long long)node->number);
 	else
-		trace(c, " %#llx", (unsigned long long)node->number);
+		narrate(c, " %#llx", (unsigned long long)node->number);
 }
 
 static void print_test(struct compilation *c, const struct node *node)
@@ -28,29 +28,29 @@ static void print_test(struct compilation *c, const struct node *node)
 	struct node *right = node->inputs[node->input_count - 1];
 
 	print_value(c, node->inputs[node->input_count - 2]);
-	trace(c, " %s", conditions[node->condition]);
+	narrate(c, " %s", conditions[node->condition]);
 	if (node->condition >= IF_INSTANCE && is_constant(right) && right->number)
-		trace(c, " %s", class_name(c, constant_class(right)));
+		narrate(c, " %s", class_name(c, constant_class(right)));
 	else
 		print_value(c, right);
 	if (is_floating(right->type) && node->flags & NODE_TRUE_IF_NAN)
-		trace(c, " or unordered");
+		narrate(c, " or unordered");
 }
 
 static void print_access(struct compilation *c, const struct node *node)
 {
-	trace(c, ".%c [", node->letter);
+	narrate(c, ".%c [", node->letter);
 	print_value(c, node->inputs[0]);
 	if (!is_number(node->inputs[1], 0)) {
-		trace(c, " +%s", node->flags & NODE_ELEMENT ? " element" : "");
+		narrate(c, " +%s", node->flags & NODE_ELEMENT ? " element" : "");
 		print_value(c, node->inputs[1]);
 	}
-	trace(c, " + %lld ]", (long long)node->number);
+	narrate(c, " + %lld ]", (long long)node->number);
 	if (node->op == IR_STORE)
 		print_value(c, node->inputs[2]);
 	if (node->field)
-		trace(c, " %s", FIXED_STRING(c, FIXED(c, node->field->name)));
-	trace(c, "%s", node->flags & NODE_ORDERED ? " ordered" : "");
+		narrate(c, " %s", FIXED_STRING(c, FIXED(c, node->field->name)));
+	narrate(c, "%s", node->flags & NODE_ORDERED ? " ordered" : "");
 }
 
 static void print_details(struct compilation *c, const struct node *node)
@@ -63,48 +63,48 @@ static void print_details(struct compilation *c, const struct node *node)
 	};
 
 	if (node->op == IR_INVOKE)
-		trace(c, " %s", dispatches[node->number]);
+		narrate(c, " %s", dispatches[node->number]);
 	else if (node->op == IR_HELPER)
-		trace(c, " %s", helpers[node->number]);
+		narrate(c, " %s", helpers[node->number]);
 	else if (node->op == IR_PARAMETER || node->op == IR_THREAD)
-		trace(c, " %lld", (long long)node->number);
+		narrate(c, " %lld", (long long)node->number);
 	else if (node->op == IR_NARROW)
-		trace(c, " to %c", node->letter);
+		narrate(c, " to %c", node->letter);
 	else if (node->op == IR_NEW || node->op == IR_INITIALIZE)
-		trace(c, " %s", class_name(c, constant_class(node->inputs[0])));
+		narrate(c, " %s", class_name(c, constant_class(node->inputs[0])));
 	for (int64_t i = 0; node->op == IR_SWITCH && i < node->number; i++)
-		trace(c, " %d:b%u", node->cases[i].key,
-		      node->block->successors.items[node->cases[i].successor]->id);
+		narrate(c, " %d:b%u", node->cases[i].key,
+			node->block->successors.items[node->cases[i].successor]->id);
 	if (!op_is(node, ENDS) && node->method)
-		trace(c, " %s", method_name(c, node->method));
+		narrate(c, " %s", method_name(c, node->method));
 }
 
 static void print_state(struct compilation *c, const struct state *state)
 {
-	trace(c, "  {");
+	narrate(c, "  {");
 	for (; state; state = state->scope->caller) {
 		unsigned first_operand = STATE_LOCALS + state->scope->max_locals;
 
-		trace(c, " @%u", state->bci);
+		narrate(c, " @%u", state->bci);
 		for (unsigned i = 0; i < state_size(state); i++) {
 			if (!state->slots[i])
 				continue;
 			if (i == STATE_LOCKED)
-				trace(c, " lock:");
+				narrate(c, " lock:");
 			else
-				trace(c, " %c%u:", i < first_operand ? 'L' : 'S',
-				      i - (i < first_operand ? STATE_LOCALS : first_operand));
+				narrate(c, " %c%u:", i < first_operand ? 'L' : 'S',
+					i - (i < first_operand ? STATE_LOCALS : first_operand));
 			print_value(c, state->slots[i]);
 		}
-		trace(c, state->scope->caller ? " <" : " }");
+		narrate(c, state->scope->caller ? " <" : " }");
 	}
 }
 
 static void print_node(struct compilation *c, const struct node *node)
 {
 	JITLOG_ORIGIN(c->log, position_of(c, node->scope, node->bci));
-	trace(c, "  v%-4u %-6s %s", node->id, node->type ? type_names[node->type] : "",
-	      op_infos[node->op].name);
+	narrate(c, "  v%-4u %-6s %s", node->id, node->type ? type_names[node->type] : "",
+		op_infos[node->op].name);
 	if (op_is(node, TESTS)) {
 		print_test(c, node);
 	} else if (node->op == IR_LOAD || node->op == IR_STORE) {
@@ -115,10 +115,10 @@ static void print_node(struct compilation *c, const struct node *node)
 		print_details(c, node);
 	}
 	for (unsigned i = 0; op_is(node, ENDS) && i < node->block->successors.count; i++)
-		trace(c, "%s b%u", i ? "," : " ->", node->block->successors.items[i]->id);
+		narrate(c, "%s b%u", i ? "," : " ->", node->block->successors.items[i]->id);
 	if (node->state)
 		print_state(c, node->state);
-	trace(c, "\n");
+	narrate(c, "\n");
 }
 
 void print_graph(struct compilation *c)
@@ -127,13 +127,13 @@ void print_graph(struct compilation *c)
 		JITLOG_BLOCK(c->log, format_text(c, "b%u", block->id));
 		for (unsigned i = 0; i < block->successors.count; i++)
 			JITLOG_EDGE(c->log, format_text(c, "b%u", block->successors.items[i]->id));
-		trace(c, "b%u:", block->id);
+		narrate(c, "b%u:", block->id);
 		for (unsigned i = 0; i < block->predecessors.count; i++)
-			trace(c, "%s b%u", i ? "," : " from", block->predecessors.items[i]->id);
-		trace(c, " (frequency %.3g", (double)block->frequency / ENTRY_FREQUENCY);
+			narrate(c, "%s b%u", i ? "," : " from", block->predecessors.items[i]->id);
+		narrate(c, " (frequency %.3g", (double)block->frequency / ENTRY_FREQUENCY);
 		if (block->loop)
-			trace(c, ", in the loop at b%u", block->loop->header->id);
-		trace(c, ")\n");
+			narrate(c, ", in the loop at b%u", block->loop->header->id);
+		narrate(c, ")\n");
 		for_each_node(node, block)
 			print_node(c, node);
 	}
@@ -151,15 +151,15 @@ const char *register_name(struct compilation *c, unsigned reg)
 
 static void print_interval(struct compilation *c, const struct interval *interval)
 {
-	trace(c, "v%-4u live %u-%u:", interval->value->id, interval->start, interval->end);
+	narrate(c, "v%-4u live %u-%u:", interval->value->id, interval->start, interval->end);
 	for (unsigned i = 0; i < interval->stays.count; i++) {
 		const struct stay *stay = &interval->stays.items[i];
 
-		trace(c, " %s %u-%u", register_name(c, stay->reg), stay->from, stay->to);
+		narrate(c, " %s %u-%u", register_name(c, stay->reg), stay->from, stay->to);
 	}
 	if (interval->is_spilled)
-		trace(c, " spilled to [rbp-%#x]", 8 * (interval->slot + 1U));
-	trace(c, "\n");
+		narrate(c, " spilled to [rbp-%#x]", 8 * (interval->slot + 1U));
+	narrate(c, "\n");
 }
 
 void print_allocation(struct compilation *c)
@@ -167,8 +167,8 @@ void print_allocation(struct compilation *c)
 	const struct allocation *a = c->allocation;
 
 	for_each_block(block, c)
-		trace(c, "b%-4u positions %u-%u\n", block->id, block_start(a, block),
-		      block_end(a, block));
+		narrate(c, "b%-4u positions %u-%u\n", block->id, block_start(a, block),
+			block_end(a, block));
 	for (unsigned i = 0; i < a->intervals.count; i++)
 		print_interval(c, a->intervals.items[i]);
 }

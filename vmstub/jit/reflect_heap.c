@@ -219,10 +219,10 @@ void reflect_statics(struct compilation *c, const struct jitlog_query *query)
 
 	report_shape(c, class, JITLOG_SHAPE_RECORD, 0);
 	if (state != CLASS_INITIALIZED)
-		trace(c, "%s",
-		      state == CLASS_INITIALIZING ? "being initialised"
-		      : state == CLASS_FAILED     ? "failed to initialise"
-						  : "not initialised");
+		narrate(c, "%s",
+			state == CLASS_INITIALIZING ? "being initialised"
+			: state == CLASS_FAILED     ? "failed to initialise"
+						    : "not initialised");
 	if (query->count)
 		report_fields(c, class, NULL);
 }
@@ -280,7 +280,7 @@ void reflect_object(struct compilation *c, const struct jitlog_query *query)
 
 	report_shape(c, class, is_string ? JITLOG_SHAPE_STRING : JITLOG_SHAPE_RECORD, own.length);
 	if (own.text)
-		trace(c, "%s", own.text);
+		narrate(c, "%s", own.text);
 	if (query->count)
 		report_all_fields(c, class, object);
 }
@@ -289,9 +289,9 @@ void describe_object(struct compilation *c, const struct object *object)
 {
 	const struct class *class = FIXED(c, object->class);
 
-	trace(c, "%s", class_title(c, class));
+	narrate(c, "%s", class_title(c, class));
 	if (FIXED(c, class->element_type))
-		trace(c, " of length %d", FIXED(c, ((const struct array *)object)->length));
+		narrate(c, " of length %d", FIXED(c, ((const struct array *)object)->length));
 	if (is_named(c, class, "java/lang/String"))
-		trace(c, " %s", read_string(c, object, DESCRIBED_CHARACTERS, QUOTE_ASCII).text);
+		narrate(c, " %s", read_string(c, object, DESCRIBED_CHARACTERS, QUOTE_ASCII).text);
 }

@@ -144,15 +144,17 @@ void print_bytecode(struct compilation *c, const struct method *method)
 
 		line = line_at(source, in->bci);
 		JITLOG_ORIGIN(c->log, method_position(c, method, in->bci));
-		trace(c, "%-10s %5u: %s\n", line == previous ? "" : format_text(c, "line %d", line),
-		      in->bci, describe(c, flow, in));
+		narrate(c, "%-10s %5u: %s\n",
+			line == previous ? "" : format_text(c, "line %d", line), in->bci,
+			describe(c, flow, in));
 	}
 	for (unsigned i = 0; i < flow->handler_count; i++) {
 		const struct handler *h = &flow->handlers[i];
 
-		trace(c, "from %u to %u, catch %s at %u\n", h->start, h->end,
-		      h->catch_type ? describe_constant(c, FIXED(c, method->holder), h->catch_type)
-				    : "all",
-		      h->target);
+		narrate(c, "from %u to %u, catch %s at %u\n", h->start, h->end,
+			h->catch_type
+				? describe_constant(c, FIXED(c, method->holder), h->catch_type)
+				: "all",
+			h->target);
 	}
 }

@@ -1,5 +1,4 @@
-/* Value profiles: a divisor that has always had one value is checked to have it, and so is
- * constant. */
+/* Value profiles: a divisor that has always had one value becomes a check and a constant. */
 #include "vmstub/jit/passes.h"
 
 /* FAULT_DIVISOR_CRASH: divides by what is left without the lowest bit, which may be nothing. */

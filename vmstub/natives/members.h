@@ -26,8 +26,7 @@ static inline struct cursor class_attribute(const struct class *class, const cha
 	return find_attribute(class->constants, class->attributes, name);
 }
 
-/* These take an index into class's constants. Where it names nothing of the kind, they give NULL.
- */
+/* These take an index into class's constants, and give NULL if it names nothing of the kind. */
 const char *text_at(const struct class *class, uint16_t index);
 struct object *string_at(struct thread *thread, const struct class *class, uint16_t index);
 struct class *class_at(struct thread *thread, struct class *class, uint16_t index);

@@ -127,8 +127,7 @@ static void follow(struct analysis *analysis, uint32_t bci)
 		flow_to(analysis, next, state);
 }
 
-/* Like java, it stops as soon as it reaches goal, and so does not see what loops back from later.
- */
+/* Like java, it stops as soon as it reaches goal, and so misses what loops back from later. */
 static void analyze(struct analysis *analysis, uint32_t goal)
 {
 	const struct method *method = analysis->method;

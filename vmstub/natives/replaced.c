@@ -109,8 +109,7 @@ NATIVE(define_boot_package)
 			    "(Ljava/lang/Class;)Ljava/lang/Package;", args[0].ref);
 }
 
-/* The class path's classes are loaded without Java code, which would have defined their packages.
- */
+/* The class path's classes are loaded without the Java code that defines their packages. */
 NATIVE(define_package)
 {
 	const struct class *class = as_class(args[1]);

@@ -18,7 +18,6 @@
 #include "vmstub/trace/hooks.h"
 
 enum {
-
 	ACCOUNT_BUFFER_SIZE = 16 << 10,
 };
 

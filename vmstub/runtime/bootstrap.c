@@ -48,8 +48,7 @@ struct class *define_hidden_class(struct thread *thread, struct builder *builder
 	free(bytes);
 	if (class)
 		debug_class_prepared(thread, class);
-	/* It runs none of the program's code: a lambda's interfaces wait for their first real use.
-	 */
+	/* It runs none of the program's code: a lambda's interfaces wait for a real use. */
 	if (class)
 		__atomic_store_n(&class->state, CLASS_INITIALIZED, __ATOMIC_RELEASE);
 	return class;

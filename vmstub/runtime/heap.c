@@ -68,8 +68,7 @@ void heap_start(size_t limit, size_t growth)
 	/* Pointers on a stack or in a register still count wherever in an object they point. */
 	GC_set_all_interior_pointers(0);
 	GC_set_dont_precollect(1);
-	/* Only the program's own data has roots. That of libraries has addresses that look like
-	 * some. */
+	/* Only vmstub's own data has roots. That of libraries has words that look like some. */
 	GC_set_no_dls(1);
 	GC_INIT();
 	GC_add_roots(data_start, end);

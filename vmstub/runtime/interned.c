@@ -1,5 +1,4 @@
-/* Interns strings in a table that the collector does not scan, and whose lock is the collector's.
- */
+/* Interns strings in a table that the collector does not scan, under the collector's lock. */
 #include "vmstub/runtime/interned.h"
 
 #include <gc.h>

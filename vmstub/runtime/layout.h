@@ -42,8 +42,7 @@ struct object {
 struct array {
 	struct object header;
 	int32_t length;
-	/* In a parallel trace, who may use it: see trace/parallel.c. Instances then have this too.
-	 */
+	/* In a parallel trace, who may use it: see trace/parallel.c. Instances have it too. */
 	uint32_t owner;
 	_Alignas(8) uint8_t data[];
 };
@@ -118,8 +117,7 @@ struct field {
 	uint16_t access;
 	bool is_constant; /* static, final and not written after initialisation (System.out is) */
 	uint8_t watches;  /* changes: not 0 while a debugger wants reads or writes reported */
-	/* These change, in a parallel trace: nothing writes it once it is shared, and code counts
-	 * on that. */
+	/* For a parallel trace: nothing writes it once it is shared, and code relies on that. */
 	bool is_assigned_once, lacks_barriers;
 	struct attributes attributes;
 };
@@ -211,8 +209,7 @@ struct interface_cell {
 struct class
 {
 	uint8_t state; /* changes */
-	/* The thread's free list that instances come from, or 0 if only the runtime allocates them.
-	 */
+	/* The thread's free list for instances, or 0 if only the runtime allocates them. */
 	uint8_t size_class;
 	/*
 	 * S is a subtype of T exactly if S->display[T->depth] == T. For interfaces, arrays of
@@ -251,8 +248,7 @@ struct class
 	uintptr_t
 		weak_layout; /* for a weak reference, the collector's description of an instance */
 	uint64_t trace_key;  /* what a trace calls it */
-	bool leaks_this; /* for a parallel trace: a constructor may let other code have the object
-			  */
+	bool leaks_this;     /* for a parallel trace: a constructor may pass the object on */
 	/* Changes: chains by selector % INTERFACE_TABLE_SIZE, filled in as calls miss. */
 	const struct interface_cell *interface_table[INTERFACE_TABLE_SIZE];
 	struct method *vtable[];
@@ -321,8 +317,7 @@ enum {
 
 /* The part of a thread that compiled code reaches through r15. The collector scans it. */
 struct thread_head {
-	/* Yield points call the runtime when the stack pointer is below this; UINTPTR_MAX asks all.
-	 */
+	/* Yield points call the runtime if the stack pointer is below; UINTPTR_MAX asks all. */
 	uintptr_t stack_limit;
 	struct object *exception; /* pending, or NULL */
 	struct frame *top;
@@ -333,8 +328,7 @@ struct thread_head {
 	uint32_t owner; /* the owner word of its new objects, or 0 */
 	/* For a read and for a write: the bits of an owner word that call for the slow path. */
 	uint32_t barriers[2];
-	/* Each yield point lowers it, and calls the runtime below 0. Compiled code has it in r14.
-	 */
+	/* Each yield point lowers it, and calls the runtime below 0. Code keeps it in r14. */
 	int64_t countdown;
 	uint64_t steps;
 

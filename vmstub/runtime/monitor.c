@@ -42,8 +42,7 @@ int64_t deadline_after(int64_t count, int64_t unit)
 	int64_t deadline;
 
 	clock_gettime(CLOCK_MONOTONIC, &now);
-	/* Whether there is a deadline must not depend on the time, which a trace does not see here.
-	 */
+	/* Whether there is a deadline must not depend on the time, which is not traced here. */
 	if (__builtin_mul_overflow(count < 0 ? 0 : count, unit, &deadline) ||
 	    deadline > INT64_MAX / 2)
 		return NO_DEADLINE;

@@ -171,7 +171,8 @@ void print_usage(bool is_error)
 	FILE *out = is_error ? stderr : stdout;
 
 	fputs("usage: vmstub [OPTION...] [-cp PATH] CLASS [ARGUMENT...]\n"
-	      "       vmstub [OPTION...] -jar FILE [ARGUMENT...]\n\n",
+	      "       vmstub [OPTION...] -jar FILE [ARGUMENT...]\n"
+	      "       vmstub [OPTION...] --replay FILE\n\n",
 	      out);
 	for (const struct option *option = options; option < options + OPTION_COUNT; option++) {
 		if (option->help)

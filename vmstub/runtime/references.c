@@ -1,9 +1,9 @@
 /*
  * Clears references.
  *
- * The collector is told not to trace the referent of a weak or phantom reference. Referents are
+ * The collector is told not to follow the referent of a weak or phantom reference. Referents are
  * cleared while the world is still stopped after marking, so Java code reads them like any field.
- * A soft reference is traced, except in the last collection before an OutOfMemoryError. A traced
+ * A soft one is followed, except in the last collection before an OutOfMemoryError. A traced
  * run treats all references so, and chooses the collections itself.
  */
 #include "vmstub/runtime/references.h"

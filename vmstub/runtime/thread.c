@@ -24,8 +24,7 @@
 enum {
 	/* Frames are larger here than on HotSpot, and programs expect to recurse as deeply. */
 	STACK_FACTOR = 6,
-	/* Below the limit, room to make a StackOverflowError, then for the largest frame and for C.
-	 */
+	/* Below the limit: room to make a StackOverflowError, for the largest frame, and for C. */
 	STACK_RESERVE = 256 << 10,
 	STACK_MARGIN = 1280 << 10,
 	SMALLEST_STACK = 64 << 10,

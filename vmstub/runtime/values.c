@@ -47,6 +47,6 @@ bool unbox_value(const struct object *box, char type, union slot *value)
 	if (!primitive || primitive->type == 'V')
 		return false;
 	/* The value is the only instance field of each box. */
-	*value = load_value(box + 1, primitive->type);
+	*value = load_value((const char *)box + instance_header_size, primitive->type);
 	return widen_value(value, primitive->type, type);
 }

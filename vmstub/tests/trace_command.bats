@@ -148,12 +148,15 @@ own_classes() {
 	mode=serial trace_is trace '.mode == $mode and .switches > 0 and .compilations == 0'
 }
 
-@test "a filtered trace is no larger, and replays" {
+@test "a filtered trace has lost the marks of a parallel run, and replays" {
 	filters() {
 		choose "$@"
 		record
 		vmstub-trace filter trace filtered
-		trace_is filtered ".mode == \$mode and .ending == \"exit\" and .bytes <= $(stat -c %s trace)"
+		local records
+		records=$(vmstub-trace info --json trace | jq .records)
+		trace_is filtered '.mode == $mode and .ending == "exit"'
+		trace_is filtered ".records < $records or (.mode == \"serial\" and .records == $records)"
 		replays_exactly filtered
 		cores=$(first_cores 1) replays_exactly filtered
 	}
@@ -168,6 +171,7 @@ own_classes() {
 	wanted=1 refused 'serial.*parallel' vmstub --record new --record-mode sideways "${operands[@]}"
 	wanted=1 refused 'record-analysis' vmstub --record new --record-analysis maybe "${operands[@]}"
 	refused 'record' vmstub --record-mode parallel "${operands[@]}"
+	refused 'record-rate.*parallel' vmstub --record new --record-rate 9 "${operands[@]}"
 	refused 'replay' vmstub --record new --replay trace "${operands[@]}"
 	vmstub --advice-out advice "${operands[@]}"
 	refused 'advice' vmstub --record new --advice advice "${operands[@]}"
@@ -183,6 +187,7 @@ own_classes() {
 	refused '^vmstub: absent: .*No such file' vmstub --replay absent "${operands[@]}"
 	refused 'absent: .*No such file' vmstub-trace info absent
 	mode=parallel record
+	refused 'save it to a file' vmstub --replay <(cat trace)
 	refused 'absent/out: .*No such file' vmstub-trace filter trace absent/out
 }
 

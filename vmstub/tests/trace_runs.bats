@@ -178,3 +178,19 @@ caught_and_replays() {
 		in_each_mode computes "$workload"
 	done
 }
+
+# Unloading is left out, as a traced run frees no loader.
+@test "the corner cases and the library programs do under recording what they do untraced, and replay" {
+	export LC_ALL=C.UTF-8
+	behaves() {
+		choose --compile-threshold 20 -- "$1"
+		capture untraced vmstub "${operands[@]}" </dev/null
+		record
+		for part in out err status; do diff -au "untraced.$part" "recorded.$part"; done
+		replays_exactly trace
+	}
+	CLASS_PATH=$JAVA_CLASS_PATH
+	for program in $(cd "$BATS_TEST_DIRNAME/../.." && programs_in corners && programs_in library); do
+		[ "$program" = Unloading ] || in_each_mode behaves "$program"
+	done
+}

@@ -1,6 +1,6 @@
 /*
  * Records the outcome of system calls. A replay makes none of them, except to write standard output
- * and error again.
+ * and error again. It compares all that the program writes with a checksum.
  *
  * A thread that reads or writes first waits outside until that cannot block. The call itself then
  * is part of its turn, so the kernel uses the program's memory in order like the thread itself.
@@ -67,7 +67,7 @@ static int64_t pass_result(const struct call *call, int64_t result)
 	if (!tracing.is_replay) {
 		record.numbers[0] = call->number;
 		record.numbers[1] = fold_sign(result);
-		log_put(&record);
+		spool_put(&record);
 		return result;
 	}
 	if (expect(track, RECORD_CALL)->numbers[0] != (uint64_t)call->number)
@@ -89,30 +89,20 @@ static bool pass_wait(const struct call *call, bool waits)
 	       trace_value(true);
 }
 
-static void await_descriptor(const struct call *call, short events)
+static bool is_ready(const struct call *call, short events, int timeout)
 {
 	struct pollfd request = { (int)call->words[0], events, 0 };
 
-	while (pass_wait(call,
-			 !tracing.is_replay && request.fd >= 0 && poll(&request, 1, 0) == 0)) {
-		trace_go_outside(call->thread);
-		if (!tracing.is_replay)
-			poll(&request, 1, -1);
-		trace_come_back(call->thread);
-	}
+	return tracing.is_replay || request.fd < 0 || poll(&request, 1, timeout) != 0;
 }
 
-/* Of several buffers it takes the first that has room, since a call may always do less. */
-static void use_one_buffer(struct call *call)
+static void await_descriptor(const struct call *call, short events)
 {
-	const struct iovec *part = (const struct iovec *)call->words[1];
-
-	trace_read(call->thread, NULL);
-	for (int left = (int)call->words[2]; left > 1 && !part->iov_len; left--)
-		part++;
-	call->number = call->number == SYS_readv ? SYS_read : SYS_write;
-	call->words[1] = (long)part->iov_base;
-	call->words[2] = (long)part->iov_len;
+	while (pass_wait(call, !is_ready(call, events, 0))) {
+		trace_go_outside(call->thread);
+		is_ready(call, events, -1);
+		trace_come_back(call->thread);
+	}
 }
 
 static int64_t read_some(const struct call *call)
@@ -129,7 +119,7 @@ static int64_t read_some(const struct call *call)
 	return count;
 }
 
-static int64_t repeat_output(const struct call *call)
+static int64_t repeat_output(const struct call *call, bool is_shown)
 {
 	const uint8_t *bytes = (const uint8_t *)call->words[1];
 	struct track *track = call->thread->track;
@@ -137,7 +127,7 @@ static int64_t repeat_output(const struct call *call)
 
 	if (count > call->words[2] || (count > 0 && crc32(0, bytes, count) != upcoming.numbers[0]))
 		depart("other output");
-	for (int64_t done = 0, more = 0; done < count && more >= 0; done += more)
+	for (int64_t done = 0, more = 0; is_shown && done < count && more >= 0; done += more)
 		more = call->make(SYS_write, (long[SYSTEM_CALL_ARGUMENTS]){ call->words[0],
 									    (long)(bytes + done),
 									    count - done });
@@ -152,7 +142,7 @@ static int64_t record_output(const struct call *call)
 
 	record.numbers[0] = count > 0 ? crc32(0, (const uint8_t *)call->words[1], count) : 0;
 	record.numbers[1] = fold_sign(count);
-	log_put(&record);
+	spool_put(&record);
 	return count;
 }
 
@@ -169,16 +159,62 @@ static int64_t write_some(const struct call *call)
 		call->words[2] = PIPE_BUF;
 	if ((fd != STDOUT_FILENO && fd != STDERR_FILENO) || is_closed[fd]) {
 		trace_read(call->thread, buffer);
-		return pass_result(call, make(call));
+		return tracing.is_replay ? repeat_output(call, false) : record_output(call);
 	}
 	if (!terminal.owner)
 		terminal.owner = call->thread->head.owner;
 	trace_touch(call->thread, buffer, &terminal.header);
-	int64_t count = tracing.is_replay ? repeat_output(call) : record_output(call);
+	int64_t count = tracing.is_replay ? repeat_output(call, true) : record_output(call);
 
 	/* If the run ends abruptly, its replay still gets this far. */
 	trace_publish(call->thread);
 	return count;
+}
+
+static int64_t write_all(const struct call *call)
+{
+	int64_t size = call->words[2], done = 0;
+
+	do {
+		int64_t count = write_some(call);
+
+		if (count <= 0)
+			return done ? done : count;
+		done += count;
+		call->words[1] += count;
+		call->words[2] = size - done;
+		call->words[3] += count; /* pwrite's position */
+	} while (done < size);
+	return done;
+}
+
+/* Takes the buffers of readv or writev one by one. A read that has got something waits no more. */
+static int64_t use_each_buffer(struct call *call)
+{
+	const struct iovec *next = (const struct iovec *)call->words[1];
+	bool reads = call->number == SYS_readv;
+	int64_t done = 0;
+
+	call->number = reads ? SYS_read : SYS_write;
+	for (int left = (int)call->words[2]; left > 0; left--) {
+		trace_read(call->thread, NULL);
+		struct iovec part = *next++;
+
+		if (!part.iov_len)
+			continue;
+		if (reads && done && !trace_value(is_ready(call, POLLIN, 0)))
+			break;
+		call->words[1] = (long)part.iov_base;
+		call->words[2] = (long)part.iov_len;
+		int64_t count = reads ? read_some(call) : write_all(call);
+
+		if (count < 0)
+			return done ? done : count;
+		done += count;
+		if ((size_t)count < part.iov_len)
+			break;
+	}
+	return done;
 }
 
 /* The whole of a mapping counts as input, as the program may read any of it. */
@@ -246,15 +282,16 @@ int64_t trace_system_call(struct thread *thread, system_caller *caller, long num
 {
 	struct call call = { thread, caller, number, words };
 
-	if (number == SYS_readv || number == SYS_writev)
-		use_one_buffer(&call);
-	switch (call.number) {
+	switch (number) {
 	case SYS_read:
 	case SYS_pread64:
 		return read_some(&call);
 	case SYS_write:
 	case SYS_pwrite64:
-		return write_some(&call);
+		return write_all(&call);
+	case SYS_readv:
+	case SYS_writev:
+		return use_each_buffer(&call);
 	case SYS_mmap:
 		return map_file(&call);
 	case SYS_munmap:

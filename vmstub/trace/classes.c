@@ -41,11 +41,10 @@ void trace_class_read(const struct loader *loader, const char *name, const uint8
 	uint64_t named = name_checksum(loader, name), file = bytes ? crc32(0, bytes, size) : 0;
 
 	if (!tracing.is_replay) {
-		/* The boot loader is asked for every class, and the JDK's files do not come and go.
-		 */
+		/* The boot loader is asked for every class, but the JDK's set is fixed. */
 		if (bytes || loader != boot_loader)
-			log_put(&(struct record){ .kind = RECORD_CLASS,
-						  .numbers = { named, file } });
+			spool_put(&(struct record){ .kind = RECORD_CLASS,
+						    .numbers = { named, file } });
 	} else if (table_get(&recorded_names, as_key(named << 1)) &&
 		   !table_get(&recorded_files, as_key(named << 32 ^ file << 1))) {
 		stop_replay("the class %s differs from the recorded run's%s; %s",

@@ -85,7 +85,7 @@ static void repeat_clearing(struct track *track)
 
 static void note_cleared(struct object *reference)
 {
-	log_number(this_thread->track, RECORD_CLEARED, *identity_of(reference));
+	spool_number(this_thread->track, RECORD_CLEARED, *identity_of(reference));
 }
 
 void pass_clearing(struct thread *thread, bool soft_ones_too)
@@ -94,7 +94,7 @@ void pass_clearing(struct thread *thread, bool soft_ones_too)
 		repeat_clearing(thread->track);
 	} else {
 		collect_and_clear(soft_ones_too, note_cleared);
-		log_number(thread->track, RECORD_CLEARED, 0);
+		spool_number(thread->track, RECORD_CLEARED, 0);
 		collections = 0;
 		take_due_collection();
 	}
@@ -129,7 +129,7 @@ void trace_heap_is_full(struct thread *thread, size_t size)
 	if (tracing.is_replay)
 		consume(thread->track);
 	else
-		log_put(&record);
+		spool_put(&record);
 	trace_alone(thread);
 	pass_clearing(thread, true);
 }

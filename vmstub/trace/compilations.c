@@ -14,7 +14,7 @@ void trace_compilation(struct thread *thread, const struct method *method, int l
 	record.numbers[1] = method - method->holder->methods;
 	record.numbers[2] = level;
 	record.numbers[3] = bci - METHOD_ENTRY;
-	log_put(&record);
+	spool_put(&record);
 }
 
 void repeat_compilation(struct track *track)
@@ -37,7 +37,7 @@ void trace_retirement(struct thread *thread, uint32_t compilation)
 	struct record record = record_at_clock(thread->track, RECORD_RETIRE);
 
 	record.numbers[0] = compilation;
-	log_put(&record);
+	spool_put(&record);
 }
 
 uint64_t trace_answer(uint64_t answer)
@@ -45,7 +45,7 @@ uint64_t trace_answer(uint64_t answer)
 	if (tracing.is_exact && tracing.is_replay)
 		return take_number(this_thread->track, RECORD_ANSWER);
 	if (tracing.is_exact)
-		log_number(this_thread->track, RECORD_ANSWER, answer);
+		spool_number(this_thread->track, RECORD_ANSWER, answer);
 	return answer;
 }
 

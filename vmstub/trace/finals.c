@@ -118,8 +118,7 @@ static bool survey_constructor(struct class *class, const struct method *method)
 	return !writes_final_from(method, leak);
 }
 
-/* One constructor that calls another of its class may not write a final field: javac sees to that.
- */
+/* A constructor that calls another of its class writes no final field: javac sees to that. */
 void find_fields_assigned_once(struct class *class)
 {
 	/* The runtime itself sets the target of a call site. */

@@ -20,8 +20,8 @@ enum {
 	TRACE_VERSION = 1,
 	MAGIC_SIZE = sizeof(TRACE_MAGIC),
 	BLOCK_HEADER_SIZE = 8,
-	BLOCK_INPUT =
-		8 << 10, /* before compression; damage costs at most so much of what precedes it */
+	/* Before compression. Damage costs at most so much of what precedes it. */
+	BLOCK_INPUT = 8 << 10,
 	BLOCK_LIMIT = 2 * BLOCK_INPUT,
 	KIND_LIMIT = 32,
 	THREAD_LIMIT = 0x8000, /* a thread goes by its lock_id, and 0 is none */

@@ -11,7 +11,7 @@ static uint64_t pass_number(enum record_kind kind, uint64_t number)
 	if (track && tracing.is_replay)
 		return take_number(track, kind);
 	if (track)
-		log_number(track, kind, number);
+		spool_number(track, kind, number);
 	return number;
 }
 
@@ -33,10 +33,10 @@ void trace_bytes(struct track *track, void *bytes, size_t size)
 		uint32_t count = size - done < LONGEST_BYTES ? size - done : LONGEST_BYTES;
 
 		if (!tracing.is_replay) {
-			log_put(&(struct record){ .kind = RECORD_BYTES,
-						  .thread = track->id,
-						  .size = count,
-						  .bytes = part });
+			spool_put(&(struct record){ .kind = RECORD_BYTES,
+						    .thread = track->id,
+						    .size = count,
+						    .bytes = part });
 			continue;
 		}
 		if (expect(track, RECORD_BYTES)->size != count)

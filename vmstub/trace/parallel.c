@@ -24,8 +24,7 @@ enum {
 	TURN = 2000 * MICROSECOND,
 	TICKS_PER_LOOK = 8192, /* at the time */
 	SPINS = 1000,
-	/* So many nanoseconds' worth of handovers can be saved up, and let threads run at once
-	 * again. */
+	/* Unused handovers, in nanoseconds: the most kept, and enough to run at once again. */
 	MOST_SAVINGS = 1000000 * MICROSECOND,
 	FRESH_START = 100000 * MICROSECOND,
 	/* One turn in so many keeps its barriers, so that objects still find their owners. */
@@ -45,8 +44,7 @@ static struct {
 	bool takes_turns;
 } scheduler = { .lock = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP };
 
-/* With the count of its id's zeros, no token's bits are among another's: one mask tells them apart.
- */
+/* A token counts its id's zeros, so that no token's bits are among another's. */
 uint32_t owner_token(unsigned id)
 {
 	return id << ID_SHIFT | (ID_BITS - __builtin_popcount(id)) << 1;
@@ -89,7 +87,7 @@ static void end_turn(struct track *track)
 	if (!track->unended_link)
 		return;
 	unlist(track);
-	log_put(&track->position);
+	spool_put(&track->position);
 	track->is_disturbed = true;
 	if (scheduler.was_alone == track)
 		scheduler.was_alone = NULL;
@@ -354,7 +352,7 @@ void parallel_mark(void)
 
 		mark.kind += RECORD_MARK_AT_TICK - RECORD_END_AT_TICK;
 		if (!track->is_marked)
-			log_put(&mark);
+			spool_put(&mark);
 		track->is_marked = true;
 	}
 	for (unsigned id = 1; id <= scheduler.highest_id; id++) {

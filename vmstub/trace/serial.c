@@ -54,7 +54,7 @@ static void admit_arrivals(void)
 	for (struct track *track; (track = scheduler.arrivals);) {
 		scheduler.arrivals = track->next_arrival;
 		track->has_arrived = false;
-		log_number(track, RECORD_ARRIVAL, scheduler.switches);
+		spool_number(track, RECORD_ARRIVAL, scheduler.switches);
 		admit(track);
 	}
 }
@@ -170,7 +170,7 @@ bool serial_tick(struct track *track)
 	struct record record = record_at_clock(track, RECORD_PREEMPT);
 
 	scheduler.preemptions++;
-	log_put(&record);
+	spool_put(&record);
 	serial_yield(track);
 	return true;
 }
@@ -265,7 +265,8 @@ void serial_mark(void)
 		thread_ask_to_yield(scheduler.current->thread);
 	} else if (scheduler.last_idle_mark != scheduler.switches) {
 		scheduler.last_idle_mark = scheduler.switches;
-		log_put(&(struct record){ .kind = RECORD_IDLE, .numbers = { scheduler.switches } });
+		spool_put(
+			&(struct record){ .kind = RECORD_IDLE, .numbers = { scheduler.switches } });
 	}
 	pthread_mutex_unlock(&scheduler.lock);
 }

@@ -5,7 +5,6 @@
 
 #include "vmstub/adaptive/adaptive.h"
 #include "vmstub/classfile/arena.h"
-#include "vmstub/debug/agent.h"
 #include "vmstub/debug/hooks.h"
 #include "vmstub/interp/interp.h"
 #include "vmstub/runtime/java.h"
@@ -22,6 +21,8 @@ enum option_role {
 	CHANGES_CODE = 2, /* a replay that adds it chooses its compilations itself */
 	NOT_RECORDED = 4,
 	NOT_REPLAYED = 8,
+	ADJUSTABLE = 16, /* a replay may have another value, as the program cannot tell */
+	ONLY_PARALLEL = 32,
 };
 
 /* A trace may come from anyone, so it can set only these options. Each is the start of a word. */
@@ -33,10 +34,10 @@ static const struct {
 	{ "-da", KEPT },
 	{ "-enableassertions", KEPT },
 	{ "-disableassertions", KEPT },
-	{ "-Xss", KEPT },
+	{ "-Xss", KEPT | ADJUSTABLE },
 	{ "--add-", KEPT },
 	{ "--abort-on-exit", KEPT },
-	{ "--log-", KEPT },
+	{ "--log-", KEPT | ADJUSTABLE },
 	{ "--header-growth", KEPT | CHANGES_CODE },
 	{ "--interpret", KEPT | CHANGES_CODE },
 	{ "--compile-threshold", KEPT | CHANGES_CODE },
@@ -48,8 +49,11 @@ static const struct {
 	{ "--stress-transitions", NOT_RECORDED | CHANGES_CODE },
 	{ "-agentlib:", NOT_RECORDED | CHANGES_CODE },
 	{ "-Xrunjdwp:", NOT_RECORDED | CHANGES_CODE },
+	{ "--advice-out", 0 },
 	{ "--advice", NOT_RECORDED | NOT_REPLAYED },
 	{ "--compile-all", NOT_RECORDED | NOT_REPLAYED },
+	{ "--record-rate", NOT_REPLAYED | ONLY_PARALLEL },
+	{ "--record-analysis", NOT_REPLAYED | ONLY_PARALLEL },
 	{ "--record", NOT_REPLAYED },
 };
 
@@ -65,9 +69,7 @@ static unsigned role_of(const char *option)
 {
 	for (size_t i = 0; i < sizeof(roles) / sizeof(*roles); i++)
 		if (strncmp(option, roles[i].start, strlen(roles[i].start)) == 0)
-			return strncmp(option, "--advice-out", strlen("--advice-out")) == 0
-				       ? 0
-				       : roles[i].role;
+			return roles[i].role;
 	return 0;
 }
 
@@ -100,6 +102,8 @@ static struct record survey_trace(void)
 
 	if (problem)
 		refuse_trace("%s", problem);
+	if (ftell(reader.file) < 0)
+		refuse_trace("a replay reads its trace twice; save it to a file first");
 	while (reader_next(&reader, &record)) {
 		if (record.kind == RECORD_WORD && record.numbers[0] <= WORD_ARGUMENT)
 			add_word(&recorded[record.numbers[0]], &record);
@@ -143,7 +147,7 @@ static void take_recorded_options(void)
 		unsigned role = was_recorded(*option) ? 0 : role_of(*option);
 
 		tracing.is_exact &= !(role & CHANGES_CODE);
-		if (role == (KEPT | CHANGES_CODE) || strncmp(*option, "-Xss", strlen("-Xss")) == 0)
+		if (role & KEPT && role & (CHANGES_CODE | ADJUSTABLE))
 			take_one_option(*option);
 	}
 }
@@ -170,8 +174,7 @@ static void take_recorded_operands(void)
 		if (!arguments[i] || !vm_options.arguments[i] ||
 		    strcmp(arguments[i], vm_options.arguments[i]) != 0)
 			refuse_trace("argument %zu differs from the recorded run's, which is %s; "
-				     "give the "
-				     "same, or no operands",
+				     "give the same, or no operands",
 				     i + 1, arguments[i] ? arguments[i] : "missing");
 }
 
@@ -189,8 +192,7 @@ static void open_replay(void)
 				 !adaptive_use_cpu_features(begin.numbers[3]))) {
 		fprintf(stderr,
 			"vmstub: %s: the compiler or the processor is not the recorded run's, so "
-			"the "
-			"replay chooses its compilations itself\n",
+			"the replay chooses its compilations itself\n",
 			trace_path);
 		tracing.is_exact = false;
 	}
@@ -203,6 +205,8 @@ static void prepare_recording(void)
 	const char *advice = getenv(ADVICE_VARIABLE);
 
 	refuse_options(NOT_RECORDED, "in a recording");
+	if (!vm_options.records_in_parallel)
+		refuse_options(ONLY_PARALLEL, "without --record-mode parallel");
 	if (advice && *advice)
 		refuse_trace("advice cannot be used in a recording; unset " ADVICE_VARIABLE);
 	tracing = (struct tracing){ vm_options.records_in_parallel ? TRACE_PARALLEL : TRACE_SERIAL,
@@ -220,7 +224,7 @@ void trace_open(void)
 		prepare_recording();
 	for (char **option = vm_options.given; !tracing.mode && *option; option++) {
 		trace_path = *option;
-		if (role_of(*option) == NOT_REPLAYED)
+		if ((role_of(*option) & ~ONLY_PARALLEL) == NOT_REPLAYED)
 			refuse_trace("it needs --record FILE");
 	}
 	if (tracing.mode == TRACE_PARALLEL) {
@@ -232,10 +236,10 @@ void trace_open(void)
 static void put_word(enum word word, const char *text)
 {
 	if (text)
-		log_put(&(struct record){ .kind = RECORD_WORD,
-					  .numbers = { word },
-					  .size = strnlen(text, LONGEST_BYTES),
-					  .bytes = (const uint8_t *)text });
+		spool_put(&(struct record){ .kind = RECORD_WORD,
+					    .numbers = { word },
+					    .size = strnlen(text, LONGEST_BYTES),
+					    .bytes = (const uint8_t *)text });
 }
 
 static void put_environment_rules(void)
@@ -256,7 +260,7 @@ void trace_begin(void)
 {
 	if (!tracing.mode || tracing.is_replay)
 		return;
-	int error = log_open(trace_path);
+	int error = spool_open(trace_path);
 
 	if (!error) {
 		put_word(WORD_BUILD, adaptive_compiler_build());
@@ -268,11 +272,11 @@ void trace_begin(void)
 		put_word(WORD_MAIN_CLASS, vm_options.main_class);
 		for (char **argument = vm_options.arguments; *argument; argument++)
 			put_word(WORD_ARGUMENT, *argument);
-		log_put(&(struct record){ .kind = RECORD_BEGIN,
-					  .numbers = { tracing.mode, tracing.analyses,
-						       vm_options.max_heap_size,
-						       adaptive_cpu_features() } });
-		error = log_start();
+		spool_put(&(struct record){ .kind = RECORD_BEGIN,
+					    .numbers = { tracing.mode, tracing.analyses,
+							 vm_options.max_heap_size,
+							 adaptive_cpu_features() } });
+		error = spool_start();
 	}
 	if (error)
 		refuse_trace("cannot write the trace: %s; give a file in a directory that has room",
@@ -285,7 +289,7 @@ void trace_exit(int status)
 
 	if (!thread || !is_traced(thread)) {
 		if (tracing.mode && !tracing.is_replay)
-			log_close(NULL);
+			spool_close(NULL);
 		return;
 	}
 	trace_alone(thread);
@@ -293,7 +297,7 @@ void trace_exit(int status)
 
 	exit.numbers[0] = (uint32_t)status;
 	if (!tracing.is_replay)
-		log_close(&exit);
+		spool_close(&exit);
 	else if (expect(thread->track, RECORD_EXIT)->numbers[0] != exit.numbers[0])
 		depart("another exit status");
 }

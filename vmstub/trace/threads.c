@@ -163,11 +163,11 @@ void mark_progress(void)
 		parallel_mark();
 }
 
-static void log_at_clock(const struct track *track, enum record_kind kind)
+static void spool_at_clock(const struct track *track, enum record_kind kind)
 {
 	struct record record = record_at_clock(track, kind);
 
-	log_put(&record);
+	spool_put(&record);
 }
 
 /* Code and references change only here, at a yield point that a replay can find again. */
@@ -182,7 +182,7 @@ static bool do_due_work(struct track *track)
 
 	is_disturbed |= compiles && adaptive_do_deferred_work(track->thread);
 	if (collects) {
-		log_at_clock(track, RECORD_COLLECT);
+		spool_at_clock(track, RECORD_COLLECT);
 		pass_clearing(track->thread, false);
 	}
 	return is_disturbed || collects;
@@ -198,13 +198,13 @@ bool trace_tick(struct thread *thread, bool is_stack_low)
 	if (tracing.is_replay)
 		return replay_tick(track);
 	if (__atomic_exchange_n(&track->wants_mark, false, __ATOMIC_RELAXED))
-		log_at_clock(track, RECORD_MARK_AT_TICK);
+		spool_at_clock(track, RECORD_MARK_AT_TICK);
 	bool is_disturbed =
 		tracing.mode == TRACE_SERIAL ? serial_tick(track) : parallel_tick(track);
 
 	is_disturbed |= do_due_work(track);
 	if (is_stack_low) {
-		log_at_clock(track, RECORD_OVERFLOW);
+		spool_at_clock(track, RECORD_OVERFLOW);
 		throw_stack_overflow(thread);
 	}
 	return is_disturbed;
@@ -239,7 +239,7 @@ void trace_publish(struct thread *thread)
 		return;
 	struct record mark = record_at_step(thread->track, RECORD_MARK_AT_STEP);
 
-	log_put(&mark);
+	spool_put(&mark);
 }
 
 void trace_go_outside(struct thread *thread)
@@ -306,7 +306,7 @@ bool trace_hoisted_access(struct thread *thread, struct object *object, bool wri
 		return false;
 	struct record leave = record_at_place(thread->track, RECORD_LEAVE);
 
-	log_put(&leave);
+	spool_put(&leave);
 	return true;
 }
 

@@ -78,21 +78,21 @@ void give_turn(struct track *track);
 bool await_turn(struct track *track, int64_t deadline);
 int64_t monotonic_now(void);
 
-/* Has the threads note how far they have got. The log's thread calls it. */
+/* Has the threads note how far they have got. The spool's thread calls it. */
 void mark_progress(void);
 
-/* log.c: the trace that is being recorded. Any thread may call these. */
+/* spool.c: the trace that is being recorded. Any thread may call these. */
 
 /* Returns 0 or an errno. */
-int log_open(const char *path);
-void log_put(const struct record *record);
-void log_number(const struct track *track, enum record_kind kind, uint64_t number);
+int spool_open(const char *path);
+void spool_put(const struct record *record);
+void spool_number(const struct track *track, enum record_kind kind, uint64_t number);
 
 /* Writes what there is, and then goes on writing in the background. Returns 0 or an errno. */
-int log_start(void);
+int spool_start(void);
 
 /* last may be NULL. Whoever has more to record then waits for the process to end. */
-void log_close(const struct record *last);
+void spool_close(const struct record *last);
 
 /* stream.c: the trace that is being replayed. Only the thread whose turn it is calls these. */
 

@@ -25,7 +25,7 @@ static struct counters *counters;
 static struct writer writer;
 static bool has_failed, is_closed;
 
-int log_open(const char *path)
+int spool_open(const char *path)
 {
 	int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
 
@@ -42,8 +42,7 @@ static void give_up(int error)
 	if (!__atomic_exchange_n(&has_failed, true, __ATOMIC_RELAXED))
 		fprintf(stderr,
 			"vmstub: %s: cannot write the trace: %s; the program goes on unrecorded, "
-			"and "
-			"what was written can be replayed\n",
+			"and what was written can be replayed\n",
 			trace_path, strerror(error));
 }
 
@@ -75,7 +74,7 @@ static void flush(void)
 		give_up(error);
 }
 
-void log_put(const struct record *record)
+void spool_put(const struct record *record)
 {
 	if (__atomic_load_n(&has_failed, __ATOMIC_RELAXED))
 		return;
@@ -89,13 +88,13 @@ void log_put(const struct record *record)
 		flush();
 }
 
-void log_number(const struct track *track, enum record_kind kind, uint64_t number)
+void spool_number(const struct track *track, enum record_kind kind, uint64_t number)
 {
-	log_put(&(struct record){ .kind = kind, .thread = track->id, .numbers = { number } });
+	spool_put(&(struct record){ .kind = kind, .thread = track->id, .numbers = { number } });
 }
 
 /* A thread that has crashed may hold the locks itself. */
-void log_close(const struct record *last)
+void spool_close(const struct record *last)
 {
 	struct timespec deadline = { .tv_sec = time(NULL) + PATIENCE_IN_A_CRASH };
 	bool is_exit = last && last->kind == RECORD_EXIT;
@@ -132,9 +131,9 @@ static void note_crash(int number, siginfo_t *information, void *context)
 		if (adaptive_is_code((const void *)registers[REG_RIP]))
 			crash.clock = thread->track->clock_base - registers[REG_R14];
 		crash.numbers[0] = number;
-		log_close(&crash);
+		spool_close(&crash);
 	} else {
-		log_close(NULL);
+		spool_close(NULL);
 	}
 	signal(number, SIG_DFL);
 	if (!is_fault)
@@ -152,7 +151,7 @@ static void *keep_writing(void *unused)
 	return unused;
 }
 
-int log_start(void)
+int spool_start(void)
 {
 	static const int crashes[] = { SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGABRT, SIGQUIT };
 	struct sigaction action = { .sa_sigaction = note_crash, .sa_flags = SA_SIGINFO }, old;
