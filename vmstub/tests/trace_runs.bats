@@ -187,6 +187,7 @@ caught_and_replays() {
 		capture untraced vmstub "${operands[@]}" </dev/null
 		record
 		for part in out err status; do diff -au "untraced.$part" "recorded.$part"; done
+		trace_is trace '.bytes < 5e6' # Filing maps the JDK's image
 		replays_exactly trace
 	}
 	CLASS_PATH=$JAVA_CLASS_PATH

@@ -21,6 +21,8 @@
 #include <unistd.h>
 
 #include "vmstub/runtime/heap.h"
+#include "vmstub/runtime/options.h"
+#include "vmstub/runtime/text.h"
 #include "vmstub/trace/track.h"
 
 enum {
@@ -217,6 +219,34 @@ static int64_t use_each_buffer(struct call *call)
 	return done;
 }
 
+static const char *jdk_image(void)
+{
+	return text_printf("%s/lib/modules", vm_options.java_home);
+}
+
+static bool is_jdk_image(int fd)
+{
+	struct stat file, image;
+
+	return fstat(fd, &file) == 0 && stat(jdk_image(), &image) == 0 &&
+	       file.st_dev == image.st_dev && file.st_ino == image.st_ino;
+}
+
+/* The image behind jrt: is large, and a replay needs the JDK anyway: a checksum stands for it. */
+static void pass_jdk_image(uint8_t *memory, size_t size, off_t offset)
+{
+	int fd = tracing.is_replay ? open(jdk_image(), O_RDONLY | O_CLOEXEC) : -1;
+	ssize_t count = fd < 0 ? 0 : pread(fd, memory, size, offset);
+	int64_t checksum = count < 0 ? -1 : (int64_t)crc32_z(0, memory, size);
+
+	if (fd >= 0)
+		close(fd);
+	if (trace_value(checksum) != checksum)
+		stop_replay("%s differs from the recorded run's; set JAVA_HOME to the JDK that was "
+			    "recorded",
+			    jdk_image());
+}
+
 /* The whole of a mapping counts as input, as the program may read any of it. */
 static int64_t map_file(const struct call *call)
 {
@@ -235,7 +265,10 @@ static int64_t map_file(const struct call *call)
 		free_pages(memory, size);
 		return result;
 	}
-	trace_bytes(call->thread->track, memory, size);
+	if (TRACED_VALUE(is_jdk_image((int)call->words[4])))
+		pass_jdk_image(memory, size, call->words[5]);
+	else
+		trace_bytes(call->thread->track, memory, size);
 	return (int64_t)memory;
 }
 
