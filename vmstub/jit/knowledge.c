@@ -6,23 +6,37 @@ enum {
 	HIERARCHY_DEPTH = 32
 };
 
-bool is_not_null_within(struct node *value, unsigned depth)
+/* The phis whose inputs are being searched. One that is met again brings no null of its own. */
+struct open_phi {
+	const struct node *phi;
+	const struct open_phi *outer;
+};
+
+static bool search_for_proof(struct node *value, unsigned depth, const struct open_phi *open)
 {
 	for (value = current(value); passes_value_on(value); value = current(value->inputs[0]))
 		if (value->flags & NODE_NOT_NULL)
 			return true;
 	if (is_constant(value))
 		return value->number != 0;
+	for (const struct open_phi *next = open; next; next = next->outer)
+		if (next->phi == value)
+			return true;
 	if (value->op != IR_PHI || depth == 0 || value->input_count > 4)
 		return value->flags & NODE_NOT_NULL;
 	/* While its loop is parsed, a phi lacks inputs, and its block has no dominator yet. */
 	if (!value->block->dominator)
 		return false;
 	for (unsigned i = 0; i < value->input_count; i++)
-		if (bare(value->inputs[i]) != value &&
-		    !is_not_null_within(value->inputs[i], depth - 1))
+		if (!search_for_proof(value->inputs[i], depth - 1,
+				      &(struct open_phi){ value, open }))
 			return false;
 	return true;
+}
+
+bool is_not_null_within(struct node *value, unsigned depth)
+{
+	return search_for_proof(value, depth, NULL);
 }
 
 bool is_not_null(struct node *value)

@@ -51,6 +51,14 @@ agrees() {
 }
 
 # bats test_tags=unsanitized
+@test "generated programs print what java prints under recording, and replay in the interpreter" {
+	for mode in serial parallel; do
+		agrees --compile-threshold 20 --record trace --record-mode $mode
+		agrees --replay trace --interpret
+	done
+}
+
+# bats test_tags=unsanitized
 @test "generated programs show an injected miscompile" {
 	ulimit -c 0
 	cd "$BATS_FILE_TMPDIR"

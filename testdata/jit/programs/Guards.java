@@ -12,6 +12,10 @@ public final class Guards {
 		public int size() {
 			return 1;
 		}
+
+		final Box orNew(boolean isNew) {
+			return isNew ? new Box() : this;
+		}
 	}
 
 	/** Runs the same method as a Box, so a method test lets it in where a class test would not. */
@@ -50,12 +54,23 @@ public final class Guards {
 		return box.uses - before;
 	}
 
+	/** That box is never null follows only from a circle of two phis. */
+	static int renewed(int count) {
+		Box box = new Box();
+		int uses = 0;
+		for (int i = 0; i < count; i++) {
+			uses += box.uses++;
+			box = box.orNew(i % 3 == 0);
+		}
+		return uses;
+	}
+
 	static void use(Box box) {
 		int sum = 0;
 		for (int i = 0; i < TURNS; i++)
 			sum += byClass(box) + byInterface(box) + total(box, 3);
 		for (int i = 0; i < TURNS; i++)
-			sum += usesDuring(box);
+			sum += usesDuring(box) + renewed(5);
 		System.out.println(sum);
 	}
 
