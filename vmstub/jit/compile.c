@@ -6,7 +6,8 @@
 
 enum {
 	ALWAYS = OPTION_COUNT,
-	IF_TRACED
+	IF_TRACED,
+	IF_TRACED_IN_PARALLEL
 };
 
 static const struct pass {
@@ -28,9 +29,10 @@ static const struct pass {
 	{ "fold", fold_constants, 2, OPTION_FOLD },
 	{ "value-numbering", number_values, 2, OPTION_VALUE_NUMBERING },
 	{ "summarize", summarize, 1, OPTION_SUMMARIES },
-	{ "barriers", place_barriers, 0, IF_TRACED },
+	{ "barriers", place_barriers, 0, IF_TRACED_IN_PARALLEL },
 	{ "lower", lower, 0, ALWAYS },
 	{ "dead-code", remove_dead_code, 0, OPTION_DEAD_CODE },
+	{ "ticks", merge_ticks, 0, IF_TRACED },
 	{ "block-layout", lay_out_blocks, 1, OPTION_BLOCK_LAYOUT },
 };
 
@@ -38,12 +40,12 @@ enum {
 	PASS_COUNT = sizeof(passes) / sizeof(passes[0])
 };
 
-const char *const jit_pass_names[] = { "parse",        "inline",     "value-profiles",
-				       "summaries",    "fold",       "value-numbering",
-				       "null-checks",  "conditions", "licm",
-				       "range-checks", "summarize",  "barriers",
-				       "lower",        "dead-code",  "block-layout",
-				       "registers",    "emit",       NULL };
+const char *const jit_pass_names[] = {
+	"parse",           "inline",      "value-profiles", "summaries", "fold",
+	"value-numbering", "null-checks", "conditions",     "licm",      "range-checks",
+	"summarize",       "barriers",    "lower",          "dead-code", "ticks",
+	"block-layout",    "registers",   "emit",           NULL
+};
 
 static void begin_pass(struct compilation *c, const char *name)
 {
@@ -65,11 +67,16 @@ static void insist_on_sound_graph(struct compilation *c, const struct pass *pass
 	abort();
 }
 
+static bool is_enabled(const struct compilation *c, unsigned option)
+{
+	if (option == IF_TRACED || option == IF_TRACED_IN_PARALLEL)
+		return c->tracing & (option == IF_TRACED ? TRACING_TICKS : TRACING_BARRIERS);
+	return option == ALWAYS || c->options[option];
+}
+
 static void run_pass(struct compilation *c, const struct pass *pass)
 {
-	if (c->level < pass->from_level ||
-	    (pass->option == IF_TRACED ? !(c->tracing & TRACING_BARRIERS)
-				       : pass->option != ALWAYS && !c->options[pass->option]))
+	if (c->level < pass->from_level || !is_enabled(c, pass->option))
 		return;
 	begin_pass(c, pass->name);
 	pass->run(c);

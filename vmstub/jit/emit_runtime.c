@@ -17,6 +17,24 @@ static void call_through_thread(struct emitter *e, size_t offset)
 	x86_instruction(&e->a, X86_INDIRECT, SIZE_32, INDIRECT_CALL, in_thread(offset));
 }
 
+static void count_ticks(struct emitter *e, int ticks)
+{
+	if (ticks)
+		x86_alu(&e->a, ALU_SUB, SIZE_64, reg_operand(R14), immediate(ticks));
+}
+
+/* The runtime gets the true clock. If it returns, the code owes as much as before. */
+static void call_at_site(struct emitter *e, size_t stub)
+{
+	int owed = e->node->op == IR_YIELD ? 0 : e->node->owed_ticks;
+
+	count_ticks(e, owed);
+	call_through_thread(e, stub);
+	add_site(e);
+	if (stub == offsetof(struct thread_head, helper_stub))
+		count_ticks(e, -owed);
+}
+
 void call_helper(struct emitter *e, enum helper helper)
 {
 	const struct node *node = e->node;
@@ -32,9 +50,10 @@ void call_helper(struct emitter *e, enum helper helper)
 	else if (node->input_count)
 		x86_move(&e->a, reg_operand(R11), operand_of(e, node->inputs[first]));
 	x86_move(&e->a, reg_operand(RAX), immediate(helper));
-	call_through_thread(e, offsetof(struct thread_head, helper_stub));
 	if (helper < HELPER_IS_SUBTYPE)
-		add_site(e);
+		call_at_site(e, offsetof(struct thread_head, helper_stub));
+	else
+		call_through_thread(e, offsetof(struct thread_head, helper_stub));
 }
 
 static void emit_trap(struct emitter *e, const struct detour *detour)
@@ -43,8 +62,7 @@ static void emit_trap(struct emitter *e, const struct detour *detour)
 		APPEND(e->c, e->assumptions,
 		       (struct assumption){ e->node->method, e->node->target, detour->guard_offset,
 					    e->a.code.count });
-	call_through_thread(e, offsetof(struct thread_head, trap_stub));
-	add_site(e);
+	call_at_site(e, offsetof(struct thread_head, trap_stub));
 }
 
 void emit_detours(struct emitter *e)
@@ -255,7 +273,7 @@ static void emit_yield_point(struct emitter *e)
 	struct detour *detour = add_detour(e, HELPER_YIELD);
 
 	if (e->c->tracing) {
-		x86_alu(&e->a, ALU_SUB, SIZE_64, reg_operand(R14), immediate(1));
+		count_ticks(e, e->node->owed_ticks + 1);
 		x86_jump(&e->a, CC_L, &detour->entry);
 	}
 	x86_alu(&e->a, ALU_CMP, SIZE_64, reg_operand(RSP),
@@ -267,7 +285,7 @@ static void emit_yield_point(struct emitter *e)
 /* A replay must notice it only to stop at one of the barriers that follow. */
 static void emit_tick(struct emitter *e)
 {
-	x86_alu(&e->a, ALU_SUB, SIZE_64, reg_operand(R14), immediate(1));
+	count_ticks(e, e->node->owed_ticks);
 	if (e->c->tracing & TRACING_BARRIERS)
 		call_helper_if(e, CC_L, HELPER_TICK);
 }

@@ -127,7 +127,7 @@ enum node_flag {
 	NODE_NOT_NULL = 2,
 	NODE_EXACT = 4,     /* class is the value's own class, not just a supertype */
 	NODE_IMMUTABLE = 8, /* a load that no store affects */
-	NODE_ORDERED = 16,  /* a volatile or unsafe access, which is a barrier */
+	NODE_ORDERED = 16,  /* a volatile or unsafe access, which nothing may pass */
 	NODE_ELEMENT = 32,  /* an access whose index counts elements, not bytes */
 	NODE_CATCHES = 64,
 	NODE_HARMLESS = 128, /* a call that writes nothing */
@@ -191,7 +191,8 @@ struct node {
 	uint32_t input_count;
 	uint16_t flags;
 	uint8_t op, type, condition, trap;
-	char letter; /* as in descriptors */
+	char letter;       /* as in descriptors */
+	int8_t owed_ticks; /* see ticks.c; a tick or yield point pays them */
 };
 
 struct loop {

@@ -55,6 +55,11 @@ enum tracing_flag {
 	TRACING_STOPS_ANYWHERE = 8,
 };
 
+/* Traced code counts its inlined calls late, but by no more than this. */
+enum {
+	MOST_OWED_TICKS = 16
+};
+
 /* All of a runtime that no method leads to. Fixed from before the first compilation. */
 struct jit_environment {
 	const struct jit_rule *rules;

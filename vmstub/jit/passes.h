@@ -23,6 +23,7 @@ void use_summaries(struct compilation *c);
 void summarize(struct compilation *c);
 void place_barriers(struct compilation *c);
 void lower(struct compilation *c);
+void merge_ticks(struct compilation *c);
 void lay_out_blocks(struct compilation *c);
 void allocate_registers(struct compilation *c);
 void emit_code(struct compilation *c);

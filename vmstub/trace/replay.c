@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "vmstub/adaptive/adaptive.h"
+#include "vmstub/jit/jit.h"
 #include "vmstub/runtime/exceptions.h"
 #include "vmstub/trace/track.h"
 
@@ -17,17 +18,18 @@ bool is_upcoming(const struct track *track, enum record_kind kind)
 
 /*
  * A thread runs at full speed up to the record's yield point. If the record lies beyond that, all
- * its barriers then take their slow paths. It stops at the yield point after, too, as it has
- * departed if it gets there.
+ * its barriers must then take their slow paths; they start early, as compiled code counts late. It
+ * stops at the yield point after, too, as it has departed if it gets there.
  */
 void prepare_for_upcoming(struct track *track)
 {
 	struct thread_head *head = &track->thread->head;
 	uint64_t clock = clock_of(track), target = upcoming.clock;
-	bool is_near =
-		is_timed(track) && target <= clock && record_is(&upcoming, AT_PLACE | AT_STEP);
+	bool needs_barriers = is_timed(track) && record_is(&upcoming, AT_PLACE | AT_STEP);
+	bool is_near = needs_barriers && target <= clock + MOST_OWED_TICKS;
 
 	head->barriers[false] = head->barriers[true] = is_near ? UINT32_MAX : 0;
+	target -= needs_barriers && !is_near ? MOST_OWED_TICKS : 0;
 	target += !record_is(&upcoming, AT_TICK | AT_PLACE | AT_STEP);
 	stop_in(track, !is_timed(track) ? NEVER_AGAIN : target > clock ? target - clock : 1);
 	track->expects_full_heap = is_upcoming(track, RECORD_HEAP_FULL);
