@@ -1,12 +1,12 @@
 /* Emits loads, stores and atomic operations. On one processor, no lock or fence is needed. */
+#include "vmstub/classfile/descriptor.h"
 #include "vmstub/jit/emit.h"
 
 /* The address that the node accesses. It may use r11, but not rax. */
 static struct operand address_of(struct emitter *e)
 {
 	const struct node *node = e->node, *index = node->inputs[1];
-	unsigned shift =
-		node->flags & NODE_ELEMENT ? __builtin_ctz(size_of_letter(node->letter)) : 0;
+	unsigned shift = node->flags & NODE_ELEMENT ? __builtin_ctz(type_size(node->letter)) : 0;
 	enum reg base = in_register(e, operand_of(e, node->inputs[0]), R11);
 	struct operand address = memory_operand(base, (int32_t)node->number);
 
@@ -31,9 +31,9 @@ static void emit_load(struct emitter *e)
 
 	if (is_floating(type))
 		x86_instruction(&e->a, scalar_prefix(type) | X86_SSE_LOAD, SIZE_32, to, address);
-	else if (size_of_letter(letter) == 1)
+	else if (type_size(letter) == 1)
 		x86_instruction(&e->a, X86_MOVSX_BYTE, SIZE_32, to, address);
-	else if (size_of_letter(letter) == 2)
+	else if (type_size(letter) == 2)
 		x86_instruction(&e->a, letter == 'C' ? X86_MOVZX_WORD : X86_MOVSX_WORD, SIZE_32, to,
 				address);
 	else
@@ -43,7 +43,7 @@ static void emit_load(struct emitter *e)
 
 static void emit_store(struct emitter *e)
 {
-	unsigned bytes = size_of_letter(e->node->letter);
+	unsigned bytes = type_size(e->node->letter);
 	enum operand_size size = bytes == 8 ? SIZE_64 : bytes == 1 ? SIZE_8 : SIZE_32;
 	uint32_t prefix = bytes == 2 ? PREFIX_66 : 0;
 	struct operand address = address_of(e), value = operand_of(e, e->node->inputs[2]);

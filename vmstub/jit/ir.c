@@ -201,23 +201,6 @@ enum type type_of_letter(char letter)
 	}
 }
 
-unsigned size_of_letter(char letter)
-{
-	switch (letter) {
-	case 'B':
-	case 'Z':
-		return 1;
-	case 'C':
-	case 'S':
-		return 2;
-	case 'I':
-	case 'F':
-		return 4;
-	default:
-		return 8;
-	}
-}
-
 enum condition mirrored(enum condition condition)
 {
 	static const uint8_t mirrors[] = {

@@ -351,7 +351,6 @@ struct state *new_state(struct compilation *c, struct scope *scope, uint32_t bci
 			unsigned stack_size);
 
 enum type type_of_letter(char letter);
-unsigned size_of_letter(char letter);
 enum condition mirrored(enum condition condition);
 
 /* Memory is divided into 64 parts that cannot overlap. These give a bit for each. */

@@ -2,6 +2,7 @@
  * Value numbering: a node that repeats a dominating one is replaced by it. Each part of memory has
  * a version that a write advances, so loads are shared too, and served from earlier stores.
  */
+#include "vmstub/classfile/descriptor.h"
 #include "vmstub/jit/passes.h"
 
 enum {
@@ -155,7 +156,7 @@ static void number_block(struct numbering *n, struct block *block)
 		    node->flags & NODE_IMMUTABLE)
 			number_node(n, node, 0);
 		else if (node->op == IR_LOAD ||
-			 (node->op == IR_STORE && size_of_letter(node->letter) >= 4))
+			 (node->op == IR_STORE && type_size(node->letter) >= 4))
 			number_node(n, node, version_for(memory, node));
 	}
 }
