@@ -9,6 +9,7 @@
 #include "vmstub/classfile/opcodes.h"
 #include "vmstub/compiled/stubs.h"
 #include "vmstub/runtime/monitor.h"
+#include "vmstub/trace/hooks.h"
 
 static void fill_frame(struct frame *frame, const struct stop *stop, const struct site_frame *from)
 {
@@ -119,6 +120,7 @@ static void hand_back(struct thread *thread, const struct stop *stop)
 
 uint64_t deoptimize(struct thread *thread, struct compiled_exit *exit, const struct stop *stop)
 {
+	trace_frame_replaced(thread);
 	exit->link = stop->link->caller;
 	exit->registers = NULL;
 	if (stop->code->entry_bci == METHOD_ENTRY)

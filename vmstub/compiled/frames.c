@@ -90,3 +90,26 @@ bool compiled_walk(const struct frame *frame, frame_visitor *visit, void *contex
 	}
 	return true;
 }
+
+uintptr_t frame_address(const struct thread *thread, uint64_t calls)
+{
+	const struct frame *frame = thread->head.top;
+
+	while (frame && frame->kind != FRAME_COMPILED && !frame->method->bytecode)
+		frame = frame->caller;
+	for (; frame; frame = frame->caller) {
+		if (frame->kind != FRAME_COMPILED) {
+			if (calls-- == 0)
+				return (uintptr_t)frame;
+			continue;
+		}
+		struct link *link = ((const struct compiled_exit *)frame)->link;
+
+		for (struct stop stop; find_stop(link, NULL, &stop); link = link->caller) {
+			if (calls < stop.site->frame_count)
+				return (uintptr_t)link->caller;
+			calls -= stop.site->frame_count;
+		}
+	}
+	return 0;
+}

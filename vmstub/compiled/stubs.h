@@ -53,6 +53,12 @@ void end_exit(struct thread *thread, const struct compiled_exit *exit);
 /* Returns false if link does not lead to compiled code. */
 bool find_stop(struct link *link, const uint64_t *registers, struct stop *stop);
 
+/*
+ * Returns the address of the frame, in any tier, that holds the activation so many calls out from
+ * the innermost one with bytecode. It is the same until the frame ends or is deoptimised.
+ */
+uintptr_t frame_address(const struct thread *thread, uint64_t calls);
+
 /* depth 0 is the innermost. */
 const struct site_frame *frame_at_stop(const struct stop *stop, unsigned depth);
 struct method *method_of_frame(const struct stop *stop, const struct site_frame *frame);

@@ -1,6 +1,6 @@
 /*
- * The methods that have bytecode but that the compiler may replace by instructions. In a traced run
- * they are natives, so that they pass no yield point in any tier.
+ * The JDK's intrinsics that are natives in a traced run. The compiler may replace most of them by
+ * instructions, so they must pass no yield point in any tier.
  */
 #include <math.h>
 
@@ -36,6 +36,12 @@ NATIVE(square_root)
 	return real(sqrt(args[0].d));
 }
 
+NATIVE(spin)
+{
+	trace_spin(thread);
+	return NOTHING;
+}
+
 /* clang-format off */
 #define BIT_COUNTS(width) \
 	{ "bitCount", count_bits, width }, { "numberOfLeadingZeros", leading_zeros, width }, \
@@ -49,6 +55,8 @@ const struct native traced_methods[] = {
 	BIT_COUNTS(64),
 	IN_CLASS("java/lang/Math"),
 	METHOD("sqrt", square_root),
+	IN_CLASS("java/lang/Thread"),
+	METHOD("onSpinWait", spin),
 	IN_CLASS("jdk/internal/misc/Unsafe"),
 	{ "putByteRelease", unsafe_put, 'B' },
 	{ "putCharRelease", unsafe_put, 'C' },

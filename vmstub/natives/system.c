@@ -19,7 +19,7 @@ NATIVE(set_stream)
 
 NATIVE(current_milliseconds)
 {
-	return integer(world_nanoseconds(CLOCK_REALTIME) / MILLISECOND);
+	return integer(world_milliseconds());
 }
 
 NATIVE(nano_time)

@@ -194,7 +194,7 @@ NATIVE(park)
 	int64_t time = args[2].j;
 
 	if (args[1].i) {
-		int64_t now = world_nanoseconds(CLOCK_REALTIME) / MILLISECOND;
+		int64_t now = world_milliseconds();
 
 		thread_park(thread, deadline_after(time > now ? time - now : 0, MILLISECOND));
 	} else {

@@ -61,6 +61,17 @@ int64_t world_nanoseconds(clockid_t clock)
 	return tracing.mode ? trace_time(clock, nanoseconds) : nanoseconds;
 }
 
+int64_t world_milliseconds(void)
+{
+	struct timespec now;
+
+	/* A program may poll it, and equal values compress well. */
+	clock_gettime(CLOCK_REALTIME, &now);
+	int64_t date = now.tv_sec * 1000 + now.tv_nsec / 1000000;
+
+	return tracing.mode ? trace_time(CLOCK_REALTIME, date * 1000000) / 1000000 : date;
+}
+
 int world_processors(void)
 {
 	cpu_set_t allowed;

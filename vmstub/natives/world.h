@@ -19,6 +19,7 @@
 int64_t world_call(struct thread *thread, long number, ...);
 
 int64_t world_nanoseconds(clockid_t clock);
+int64_t world_milliseconds(void); /* of the date */
 int world_processors(void);
 char **world_environment(void);
 

@@ -152,6 +152,10 @@ static void link_fields(struct class *class)
 	for (int i = 0; i < class->field_count; i++) {
 		class->fields[i].holder = class;
 		class->fields[i].is_constant = is_constant_field(&class->fields[i]);
+		/* The collector clears it, so compiled code must not keep its value. */
+		if (is_base_class(class, "java/lang/ref/Reference") &&
+		    strcmp(class->fields[i].name, "referent") == 0)
+			class->fields[i].access |= ACC_VOLATILE;
 	}
 }
 

@@ -30,7 +30,7 @@ enum {
 	SMALLEST_STACK = 64 << 10,
 	/* A replay overflows where the trace says, and its frames may be larger until then. */
 	EXACT_REPLAY_FACTOR = 2,
-	REPLAY_FACTOR = 24,
+	REPLAY_FACTOR = 48,
 };
 
 struct launch {
@@ -209,7 +209,8 @@ static bool launch_thread(struct thread *thread, void (*body)(struct thread *thr
 	pthread_attr_t attributes;
 	pthread_t handle;
 
-	stack_size = stack_size ? stack_size : vm_options.stack_size;
+	if (!stack_size || (tracing.is_replay && stack_size < vm_options.stack_size))
+		stack_size = vm_options.stack_size;
 	stack_size = stack_size < SMALLEST_STACK ? SMALLEST_STACK : stack_size;
 	stack_size = stack_size > INT32_MAX ? INT32_MAX : stack_size;
 	if (tracing.is_replay)

@@ -158,6 +158,10 @@ caught_and_replays() {
 	in_each_mode caught_and_replays RacyMap '[0-9]+ keys are missing'
 }
 
+@test "a race between a check and the next write is caught in parallel, and happens in every replay" {
+	TRIES=5 MODES=parallel in_each_mode caught_and_replays Singleton '[0-9]+ instances were made twice'
+}
+
 @test "a deadlock is caught, and happens in every replay" {
 	in_each_mode caught_and_replays Deadlock 'deadlock after'
 }

@@ -26,6 +26,7 @@ STORED=$BATS_TEST_DIRNAME/../../testdata/formats
 		fi
 	}
 	"$(jdk_tool javac)" -d classes "$STORED/Stored.java"
+	# shellcheck disable=SC2034 # for replay
 	operands=(-cp "$PWD/classes")
 	in_each_mode replays
 	in_each_mode replays --interpret

@@ -1,29 +1,18 @@
-/*
- * Records the outcome of system calls. A replay makes none of them, except to write standard output
- * and error again. It compares all that the program writes with a checksum.
- *
- * A thread that reads or writes first waits outside until that cannot block. The call itself then
- * is part of its turn, so the kernel uses the program's memory in order like the thread itself.
- */
+/* Records the outcome of system calls, which a replay does not make. */
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
-#include <poll.h>
 #include <signal.h>
-#include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/statfs.h>
 #include <sys/syscall.h>
-#include <sys/uio.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
-#include "vmstub/runtime/heap.h"
 #include "vmstub/runtime/options.h"
 #include "vmstub/runtime/text.h"
-#include "vmstub/trace/track.h"
+#include "vmstub/trace/calls.h"
 
 enum {
 	SIZE_IS_RESULT = -1,
@@ -51,17 +40,7 @@ static const struct output {
 	{ SYS_ioctl, TCGETS, 2, KERNEL_TERMIOS_SIZE },
 };
 
-struct call {
-	struct thread *thread;
-	system_caller *make;
-	long number, *words;
-};
-
-/* Its owner word orders what threads write to standard output and error. */
-static struct array terminal;
-static bool is_closed[STDERR_FILENO + 1];
-
-static int64_t pass_result(const struct call *call, int64_t result)
+int64_t pass_result(const struct call *call, int64_t result)
 {
 	struct track *track = call->thread->track;
 	struct record record = record_at_clock(track, RECORD_CALL);
@@ -85,138 +64,10 @@ static int64_t make(const struct call *call)
 }
 
 /* Only a "yes" is recorded. */
-static bool pass_wait(const struct call *call, bool waits)
+bool pass_wait(const struct call *call, bool waits)
 {
 	return (tracing.is_replay ? is_upcoming(call->thread->track, RECORD_VALUE) : waits) &&
 	       trace_value(true);
-}
-
-static bool is_ready(const struct call *call, short events, int timeout)
-{
-	struct pollfd request = { (int)call->words[0], events, 0 };
-
-	return tracing.is_replay || request.fd < 0 || poll(&request, 1, timeout) != 0;
-}
-
-static void await_descriptor(const struct call *call, short events)
-{
-	while (pass_wait(call, !is_ready(call, events, 0))) {
-		trace_go_outside(call->thread);
-		is_ready(call, events, -1);
-		trace_come_back(call->thread);
-	}
-}
-
-static int64_t read_some(const struct call *call)
-{
-	void *buffer = (void *)call->words[1];
-
-	await_descriptor(call, POLLIN);
-	trace_write(call->thread, heap_object_at(buffer));
-	int64_t count = pass_result(call, make(call));
-
-	if (count > call->words[2])
-		depart("a shorter read");
-	trace_bytes(call->thread->track, buffer, count < 0 ? 0 : count);
-	return count;
-}
-
-static int64_t repeat_output(const struct call *call, bool is_shown)
-{
-	const uint8_t *bytes = (const uint8_t *)call->words[1];
-	struct track *track = call->thread->track;
-	int64_t count = unfold_sign(expect(track, RECORD_OUTPUT)->numbers[1]);
-
-	if (count > call->words[2] || (count > 0 && crc32(0, bytes, count) != upcoming.numbers[0]))
-		depart("other output");
-	for (int64_t done = 0, more = 0; is_shown && done < count && more >= 0; done += more)
-		more = call->make(SYS_write, (long[SYSTEM_CALL_ARGUMENTS]){ call->words[0],
-									    (long)(bytes + done),
-									    count - done });
-	consume(track);
-	return count;
-}
-
-static int64_t record_output(const struct call *call)
-{
-	struct record record = record_at_clock(call->thread->track, RECORD_OUTPUT);
-	int64_t count = make(call);
-
-	record.numbers[0] = count > 0 ? crc32(0, (const uint8_t *)call->words[1], count) : 0;
-	record.numbers[1] = fold_sign(count);
-	spool_put(&record);
-	return count;
-}
-
-static int64_t write_some(const struct call *call)
-{
-	struct object *buffer = heap_object_at((void *)call->words[1]);
-	int fd = (int)call->words[0];
-	struct stat status;
-
-	await_descriptor(call, POLLOUT);
-	/* A pipe that is ready has room for so much. */
-	if (!tracing.is_replay && call->words[2] > PIPE_BUF && fstat(fd, &status) == 0 &&
-	    !S_ISREG(status.st_mode))
-		call->words[2] = PIPE_BUF;
-	if ((fd != STDOUT_FILENO && fd != STDERR_FILENO) || is_closed[fd]) {
-		trace_read(call->thread, buffer);
-		return tracing.is_replay ? repeat_output(call, false) : record_output(call);
-	}
-	if (!terminal.owner)
-		terminal.owner = call->thread->head.owner;
-	trace_touch(call->thread, buffer, &terminal.header);
-	int64_t count = tracing.is_replay ? repeat_output(call, true) : record_output(call);
-
-	/* If the run ends abruptly, its replay still gets this far. */
-	trace_publish(call->thread);
-	return count;
-}
-
-static int64_t write_all(const struct call *call)
-{
-	int64_t size = call->words[2], done = 0;
-
-	do {
-		int64_t count = write_some(call);
-
-		if (count <= 0)
-			return done ? done : count;
-		done += count;
-		call->words[1] += count;
-		call->words[2] = size - done;
-		call->words[3] += count; /* pwrite's position */
-	} while (done < size);
-	return done;
-}
-
-/* Takes the buffers of readv or writev one by one. A read that has got something waits no more. */
-static int64_t use_each_buffer(struct call *call)
-{
-	const struct iovec *next = (const struct iovec *)call->words[1];
-	bool reads = call->number == SYS_readv;
-	int64_t done = 0;
-
-	call->number = reads ? SYS_read : SYS_write;
-	for (int left = (int)call->words[2]; left > 0; left--) {
-		trace_read(call->thread, NULL);
-		struct iovec part = *next++;
-
-		if (!part.iov_len)
-			continue;
-		if (reads && done && !trace_value(is_ready(call, POLLIN, 0)))
-			break;
-		call->words[1] = (long)part.iov_base;
-		call->words[2] = (long)part.iov_len;
-		int64_t count = reads ? read_some(call) : write_all(call);
-
-		if (count < 0)
-			return done ? done : count;
-		done += count;
-		if ((size_t)count < part.iov_len)
-			break;
-	}
-	return done;
 }
 
 static const char *jdk_image(void)
@@ -310,6 +161,15 @@ static int64_t make_other_call(const struct call *call)
 	return result;
 }
 
+static int64_t open_file(const struct call *call)
+{
+	int64_t fd = make_other_call(call);
+
+	if (fd >= 0)
+		descriptor_opened(call->thread, (int)fd, (const char *)call->words[0]);
+	return fd;
+}
+
 int64_t trace_system_call(struct thread *thread, system_caller *caller, long number,
 			  long words[SYSTEM_CALL_ARGUMENTS])
 {
@@ -333,9 +193,13 @@ int64_t trace_system_call(struct thread *thread, system_caller *caller, long num
 		return 0;
 	case SYS_dup2:
 		trace_alone(thread);
-		if ((unsigned)words[1] <= STDERR_FILENO)
-			is_closed[(unsigned)words[1]] = true;
+		descriptor_closes(thread, (int)words[1]);
 		break;
+	case SYS_close:
+		descriptor_closes(thread, (int)words[0]);
+		break;
+	case SYS_open:
+		return open_file(&call);
 	default:
 		break;
 	}

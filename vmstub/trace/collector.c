@@ -13,13 +13,17 @@
 #include "vmstub/trace/track.h"
 
 enum {
-	COLLECTIONS_PER_CLEARING = 16
+	COLLECTIONS_PER_CLEARING = 16,
+	MANY_REFERENCES = 1024
 };
 
 /* For each identity that the trace will clear: a root that holds the reference, once it is made. */
 static struct table doomed;
 static struct object *not_made;
-static unsigned collections;
+
+/* Since the last clearing, and at it. */
+static unsigned collections, references_made;
+static size_t last_heap_size;
 static bool is_due;
 
 static const void *as_key(uint64_t identity)
@@ -45,6 +49,8 @@ void trace_reference_made(struct thread *thread, struct object *reference)
 		return;
 	uint64_t identity = *identity_of(reference) = ++thread->track->names;
 
+	if (__atomic_load_n(&references_made, __ATOMIC_RELAXED) < MANY_REFERENCES)
+		__atomic_add_fetch(&references_made, 1, __ATOMIC_RELAXED);
 	if (tracing.is_replay && table_get(&doomed, as_key(identity))) {
 		struct object **root = heap_allocate_root();
 
@@ -53,9 +59,15 @@ void trace_reference_made(struct thread *thread, struct object *reference)
 	}
 }
 
+/* A clearing costs one more collection, so it comes soon only if referents may fill the heap. */
 void trace_collection_ended(void)
 {
-	if (!tracing.mode || tracing.is_replay || ++collections < COLLECTIONS_PER_CLEARING)
+	if (!tracing.mode || tracing.is_replay)
+		return;
+	if (!last_heap_size)
+		last_heap_size = heap_size();
+	if (++collections < COLLECTIONS_PER_CLEARING && references_made < MANY_REFERENCES &&
+	    heap_size() < 2 * last_heap_size)
 		return;
 	__atomic_store_n(&is_due, true, __ATOMIC_RELAXED);
 	if (this_thread)
@@ -95,7 +107,8 @@ void pass_clearing(struct thread *thread, bool soft_ones_too)
 	} else {
 		collect_and_clear(soft_ones_too, note_cleared);
 		spool_number(thread->track, RECORD_CLEARED, 0);
-		collections = 0;
+		collections = references_made = 0;
+		last_heap_size = heap_size();
 		take_due_collection();
 	}
 	announce_cleared_references();

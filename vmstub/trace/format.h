@@ -52,6 +52,7 @@ enum counter {
 	COUNTER_STEPS,
 	COUNTER_TIME,
 	COUNTER_DATE,
+	COUNTER_NAMES,
 	COUNTER_CLOCK,
 	COUNTERS
 };
@@ -83,7 +84,7 @@ enum counter {
 	X(RETIRE, "the end of some code", 1, NONE, HAS_CLOCK | AT_TICK) /* which compilation's */  \
 	X(COLLECT, "a collection", 0, NONE, HAS_CLOCK | AT_TICK)                                   \
 	X(HEAP_FULL, "a full heap", 3, NONE, HAS_CLOCK) /* depth, bci, size */                     \
-	X(CLEARED, "a cleared reference", 1, NONE, 0)   /* its identity, or 0 after the last */    \
+	X(CLEARED, "a cleared reference", 1, NAMES, 0)  /* its identity, or 0 after the last */    \
 	X(EXIT, "its exit", 1, NONE, HAS_CLOCK | ENDS_TURN)   /* status */                         \
 	X(CRASH, "its crash", 1, NONE, HAS_CLOCK | ENDS_TURN) /* signal */
 

@@ -54,6 +54,9 @@ bool trace_tick(struct thread *thread, bool is_stack_low);
 /* The same where compiled code cannot stop, at the entry of a method that it has inlined. */
 void trace_inlined_tick(struct thread *thread);
 
+/* Call when a compiled frame goes on in the interpreter. */
+void trace_frame_replaced(struct thread *thread);
+
 /* A step. No other thread runs from here until this one's next step, access or yield point. */
 void trace_alone(struct thread *thread);
 
@@ -65,6 +68,9 @@ void trace_come_back(struct thread *thread);
 bool trace_futex_wait(struct thread *thread, uint32_t *word, uint32_t expected, int64_t deadline);
 void trace_futex_wake(uint32_t *word, int count);
 void trace_yield(struct thread *thread);
+
+/* Yields now and then, as the thread that this one waits for may need its turn. */
+void trace_spin(struct thread *thread);
 
 /* Barriers. The thread may use the objects until its next step, access or yield point. */
 

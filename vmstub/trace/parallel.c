@@ -29,6 +29,10 @@ enum {
 	FRESH_START = 100000 * MICROSECOND,
 	/* One turn in so many keeps its barriers, so that objects still find their owners. */
 	LEARNING_TURN = 16,
+	/* How long a thread hesitates, and how often at most: on average, and among upgrades. */
+	HESITATION = 100 * MICROSECOND,
+	BETWEEN_HESITATIONS = 10000 * MICROSECOND,
+	UPGRADES_PER_HESITATION = 5,
 };
 
 int32_t handovers_per_second = 3000;
@@ -41,6 +45,7 @@ static struct {
 	struct track *was_alone; /* its turn must end before another thread runs */
 	unsigned running, highest_id, turns;
 	int64_t solvent_at; /* when the handovers so far will have been paid for */
+	int64_t hesitations_paid_at;
 	bool takes_turns;
 } scheduler = { .lock = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP };
 
@@ -270,6 +275,42 @@ bool parallel_tick(struct track *track)
 	return take_disturbance(track);
 }
 
+/*
+ * Barriers are slow to hand an object over, so they would hide most races in which a thread checks
+ * and then acts. To make up for that, a thread sometimes lets others in before it acts.
+ */
+static bool should_hesitate(const struct track *track, struct object *written)
+{
+	if (!written || *owner_word(written) != (track->thread->head.owner | ONLY_READ))
+		return false;
+	int64_t now = monotonic_now(), *paid_at = &scheduler.hesitations_paid_at;
+
+	/* The clock serves as a die. */
+	if (*paid_at > now || now / MICROSECOND % UPGRADES_PER_HESITATION)
+		return false;
+	*paid_at = (*paid_at < now - MOST_SAVINGS ? now - MOST_SAVINGS : *paid_at) +
+		   BETWEEN_HESITATIONS;
+	return true;
+}
+
+/* Both are called with the lock, and release it. */
+static void leave(struct track *track, enum record_kind kind)
+{
+	stand(track, kind);
+	serve_askers(track);
+	admit();
+	pthread_mutex_unlock(&scheduler.lock);
+}
+
+static void hesitate(struct track *track, enum record_kind kind)
+{
+	leave(track, kind);
+	await_turn(track, monotonic_now() + HESITATION);
+	pthread_mutex_lock(&scheduler.lock);
+	queue_push(&scheduler.ready, track);
+	await_admission(track, 0);
+}
+
 bool parallel_take(struct track *track, enum record_kind kind, struct object *read,
 		   struct object *written)
 {
@@ -278,6 +319,10 @@ bool parallel_take(struct track *track, enum record_kind kind, struct object *re
 	       (__atomic_load_n(&track->is_asked, __ATOMIC_RELAXED) &&
 		track->served_at != clock_of(track))) {
 		pthread_mutex_lock(&scheduler.lock);
+		if (should_hesitate(track, written)) {
+			hesitate(track, kind);
+			continue;
+		}
 		struct track *owner = transfer(track, written, true);
 
 		track->wants_to_write = owner != NULL;
@@ -319,10 +364,7 @@ bool parallel_alone(struct track *track, enum record_kind kind)
 void parallel_leave(struct track *track)
 {
 	pthread_mutex_lock(&scheduler.lock);
-	stand(track, RECORD_END_AT_STEP);
-	serve_askers(track);
-	admit();
-	pthread_mutex_unlock(&scheduler.lock);
+	leave(track, RECORD_END_AT_STEP);
 }
 
 void parallel_return(struct track *track)

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "vmstub/adaptive/adaptive.h"
+#include "vmstub/compiled/stubs.h"
 #include "vmstub/jit/jit.h"
 #include "vmstub/runtime/exceptions.h"
 #include "vmstub/trace/track.h"
@@ -28,6 +29,7 @@ void prepare_for_upcoming(struct track *track)
 	bool needs_barriers = is_timed(track) && record_is(&upcoming, AT_PLACE | AT_STEP);
 	bool is_near = needs_barriers && target <= clock + MOST_OWED_TICKS;
 
+	track->awaited_frame = 0;
 	head->barriers[false] = head->barriers[true] = is_near ? UINT32_MAX : 0;
 	target -= needs_barriers && !is_near ? MOST_OWED_TICKS : 0;
 	target += !record_is(&upcoming, AT_TICK | AT_PLACE | AT_STEP);
@@ -123,13 +125,23 @@ bool replay_tick(struct track *track)
 	return is_disturbed;
 }
 
+void trace_frame_replaced(struct thread *thread)
+{
+	if (is_traced(thread))
+		thread->track->awaited_frame = 0;
+}
+
+/* Returns pass no yield point. So that each does not cost a walk, the frame's address is kept. */
 bool replay_place(struct track *track, bool is_hoisted)
 {
-	struct record here = { 0 };
+	if (!is_due(track, AT_PLACE) || frame_address(track->thread, 0) < track->awaited_frame)
+		return false;
+	struct record here = record_at_place(track, RECORD_LEAVE);
 	bool is_disturbed = false;
 
-	if (is_due(track, AT_PLACE))
-		here = record_at_place(track, RECORD_LEAVE);
+	if (here.numbers[0] > upcoming.numbers[0])
+		track->awaited_frame =
+			frame_address(track->thread, here.numbers[0] - upcoming.numbers[0]);
 	while (is_due(track, AT_PLACE) && is_hoisted == (upcoming.kind == RECORD_LEAVE) &&
 	       upcoming.numbers[0] == here.numbers[0] && upcoming.numbers[1] == here.numbers[1]) {
 		is_disturbed |= end_turn(track);

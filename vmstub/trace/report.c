@@ -120,8 +120,8 @@ void depart(const char *what)
 	const struct track *recorded = tracks[upcoming.thread];
 
 	stop_replay("the replay departs from the trace: %s came to %s after %" PRIu64
-		    " yield points, where the recorded run had %s%s%s; replay with the vmstub, the "
-		    "JDK and the classes that were recorded",
+		    " yield points, where the recorded run had %s%s%s; either the recorded run had "
+		    "miscompiled code, or it needs its own vmstub and JDK",
 		    name_of(this_thread), what, track && track->thread ? clock_of(track) : 0,
 		    kind_infos[upcoming.kind].name,
 		    recorded == track

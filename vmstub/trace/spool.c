@@ -4,10 +4,12 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <ucontext.h>
 #include <unistd.h>
 
 #include "vmstub/adaptive/adaptive.h"
+#include "vmstub/jit/jit.h"
 #include "vmstub/trace/track.h"
 
 enum {
@@ -25,12 +27,28 @@ static struct counters *counters;
 static struct writer writer;
 static bool has_failed, is_closed;
 
-int spool_open(const char *path)
+/* A standard stream may be closed, and the program must not write to the trace in its place. */
+static int open_above_standard_streams(const char *path)
 {
 	int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
 
+	if (fd < 0 || fd > STDERR_FILENO)
+		return fd;
+	int higher = fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+
+	close(fd);
+	return higher;
+}
+
+int spool_open(const char *path)
+{
+	int fd = open_above_standard_streams(path);
+	struct stat status;
+
 	if (fd < 0)
 		return errno;
+	if (fstat(fd, &status) == 0 && S_ISREG(status.st_mode))
+		fchmod(fd, 0600);
 	/* A limit on the size of files is then an error like a full disk. */
 	signal(SIGXFSZ, SIG_IGN);
 	counters = calloc(1, sizeof(*counters));
@@ -128,8 +146,10 @@ static void note_crash(int number, siginfo_t *information, void *context)
 	if (thread && is_traced(thread) && (is_fault || information->si_pid == getpid())) {
 		struct record crash = record_at_clock(thread->track, RECORD_CRASH);
 
+		/* The code may owe ticks, so the crash came at this clock at the latest. */
 		if (adaptive_is_code((const void *)registers[REG_RIP]))
-			crash.clock = thread->track->clock_base - registers[REG_R14];
+			crash.clock =
+				thread->track->clock_base - registers[REG_R14] + MOST_OWED_TICKS;
 		crash.numbers[0] = number;
 		spool_close(&crash);
 	} else {

@@ -7,6 +7,7 @@
 #include "vmstub/classfile/arena.h"
 #include "vmstub/debug/hooks.h"
 #include "vmstub/interp/interp.h"
+#include "vmstub/runtime/class_path.h"
 #include "vmstub/runtime/java.h"
 #include "vmstub/runtime/options.h"
 #include "vmstub/trace/track.h"
@@ -152,6 +153,25 @@ static void take_recorded_options(void)
 	}
 }
 
+static void check_main_class(const char *main_class)
+{
+	const char *jar = vm_options.jar;
+
+	if (jar && access(jar, R_OK) != 0)
+		refuse_trace(
+			"cannot read the jar %s; give -jar, where it is now, and the arguments",
+			jar);
+	char *of_jar = jar ? jar_manifest_attribute(jar, "Main-Class") : NULL;
+	const char *given = jar ? of_jar : vm_options.main_class;
+
+	if (main_class && given && strcmp(main_class, given) != 0)
+		refuse_trace(
+			"the main class differs from the recorded run's, which is %s; give that, "
+			"or no operands",
+			main_class);
+	free(of_jar);
+}
+
 static void take_recorded_operands(void)
 {
 	static char *none[] = { NULL };
@@ -165,11 +185,7 @@ static void take_recorded_operands(void)
 	}
 	if (!vm_options.has_class_path)
 		vm_options.class_path = vm_options.jar ?: recorded_word(WORD_CLASS_PATH) ?: "";
-	if (main_class && vm_options.main_class && strcmp(main_class, vm_options.main_class) != 0)
-		refuse_trace(
-			"the main class differs from the recorded run's, which is %s; give that, "
-			"or no operands",
-			main_class);
+	check_main_class(main_class);
 	for (size_t i = 0; arguments[i] || vm_options.arguments[i]; i++)
 		if (!arguments[i] || !vm_options.arguments[i] ||
 		    strcmp(arguments[i], vm_options.arguments[i]) != 0)

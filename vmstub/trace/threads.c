@@ -291,6 +291,16 @@ void trace_yield(struct thread *thread)
 	trace_come_back(thread);
 }
 
+void trace_spin(struct thread *thread)
+{
+	enum {
+		SPINS_PER_YIELD = 64
+	};
+
+	if (is_traced(thread) && ++thread->track->spins % SPINS_PER_YIELD == 0)
+		trace_yield(thread);
+}
+
 bool trace_access_slowly(struct thread *thread, struct object *object, bool writes)
 {
 	if (tracing.is_replay)

@@ -17,9 +17,13 @@ struct track {
 	uint64_t names;        /* the last number that it gave to a class or a reference */
 	uint32_t turn;         /* a futex */
 	uint16_t id;
+	uint8_t spins;
 	bool wants_mark, expects_full_heap;
 	struct track *next; /* in one of the scheduler's queues */
 	int64_t turn_began;
+
+	/* In a replay: upcoming's place is in no frame below this one. */
+	uintptr_t awaited_frame;
 
 	/* These belong to serial.c. */
 	const uint32_t *awaited;
