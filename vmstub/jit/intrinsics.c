@@ -58,7 +58,7 @@ void jit_mark_intrinsics(struct class *class)
 	}
 }
 
-/* Unsafe may reach any field or element, so its accesses are barriers. Its receiver is unused. */
+/* Unsafe may reach any field or element, so nothing passes its accesses. Its receiver is unused. */
 static struct node *expand_unsafe(struct cursor *at, const struct node *call,
 				  const struct intrinsic *intrinsic)
 {

@@ -37,9 +37,10 @@ static int owed_on_entry(struct compilation *c, const struct block *block)
 	return likeliest->last->owed_ticks;
 }
 
+/* An unsafe access may crash, and a replay in another tier must get as far. */
 static bool needs_true_clock(const struct node *node)
 {
-	return node->op == IR_CALL || node->op == IR_RETURN ||
+	return node->op == IR_CALL || node->op == IR_RETURN || node->flags & NODE_UNSAFE ||
 	       (node->op == IR_GOTO && is_loop_header(node->block->successors.items[0]));
 }
 

@@ -9,7 +9,6 @@
 #include <unistd.h>
 
 #include "vmstub/adaptive/adaptive.h"
-#include "vmstub/jit/jit.h"
 #include "vmstub/trace/track.h"
 
 enum {
@@ -146,10 +145,8 @@ static void note_crash(int number, siginfo_t *information, void *context)
 	if (thread && is_traced(thread) && (is_fault || information->si_pid == getpid())) {
 		struct record crash = record_at_clock(thread->track, RECORD_CRASH);
 
-		/* The code may owe ticks, so the crash came at this clock at the latest. */
 		if (adaptive_is_code((const void *)registers[REG_RIP]))
-			crash.clock =
-				thread->track->clock_base - registers[REG_R14] + MOST_OWED_TICKS;
+			crash.clock = thread->track->clock_base - registers[REG_R14];
 		crash.numbers[0] = number;
 		spool_close(&crash);
 	} else {
