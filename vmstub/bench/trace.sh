@@ -1,7 +1,7 @@
 #!/bin/bash
 # The cost of recording and replaying whole runs, in time and trace, on threads that share objects.
 WORKLOADS=${WORKLOADS:-Archive Pipeline Phonebook Bank Routes Scene}
-RUNS=${RUNS:-5}
+RUNS=${RUNS:-7}
 # shellcheck source=vmstub/bench/common.bash
 source vmstub/bench/common.bash
 
