@@ -6,6 +6,7 @@ import java.io.PrintStream;
 import java.io.RandomAccessFile;
 import java.lang.ref.WeakReference;
 import java.util.Map;
+import java.util.Random;
 import java.util.WeakHashMap;
 import java.util.concurrent.Semaphore;
 
@@ -85,6 +86,81 @@ public final class Awkward {
 			if (map.size() > 200_000)
 				throw new AssertionError("the dead keys pile up");
 		}
+	}
+
+	static void largeWeakValues() {
+		Map<Object, byte[]> map = new WeakHashMap<>();
+		for (int i = 0; i < 600; i++)
+			map.put(new Object(), new byte[1 << 20]);
+	}
+
+	static int same(int value) {
+		return value;
+	}
+
+	static void failSometimes() throws InterruptedException {
+		if (Thread.interrupted())
+			throw new InterruptedException();
+	}
+
+	/** Code that is entered at the inner loop has a cycle with two ways in. */
+	static void tangledLoops() {
+		Thread self = Thread.currentThread();
+		Random random = new Random(1);
+		for (int i = 0; i < 5000; i++) {
+			int choice = random.nextInt(3);
+			if (i % 500 == 499)
+				self.interrupt();
+			System.out.print(choice);
+			try {
+				switch (choice) {
+				case 0 -> count += same(i);
+				case 1 -> {
+					for (int j = 0; j < 100; j++)
+						self.hashCode();
+				}
+				default -> failSometimes();
+				}
+			} catch (InterruptedException expected) {
+				count++;
+			}
+		}
+		Thread.interrupted();
+		System.out.println();
+	}
+
+	static void tinyThreads() throws Exception {
+		StringBuffer order = new StringBuffer();
+		Thread[] threads = new Thread[3];
+		for (int i = 0; i < threads.length; i++) {
+			int number = i;
+			threads[i] = new Thread(() -> {
+				for (int k = 0; k < 10; k++)
+					order.append(number);
+			});
+			threads[i].start();
+		}
+		for (Thread thread : threads)
+			thread.join();
+		System.out.println(order);
+	}
+
+	static Awkward published;
+	int late;
+
+	/** Publishes an object and then fills it in, with no yield point between. */
+	static void publishes() throws Exception {
+		Team.run(2, member -> {
+			for (int i = 0; i < 100_000; i++) {
+				Awkward object = member == 0 ? new Awkward() : published;
+				if (member == 0) {
+					published = object;
+					object.late = 1;
+				} else if (object != null && object.late == 0) {
+					count = 1;
+				}
+			}
+		});
 	}
 
 	static void device() throws Exception {

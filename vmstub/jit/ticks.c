@@ -14,15 +14,19 @@ static void pay_before(struct compilation *c, struct node *node, int ticks)
 		insert_node(&at, IR_TICK, TYPE_VOID, 0, NULL)->owed_ticks = (int8_t)ticks;
 }
 
-static bool is_loop_header(const struct block *block)
+/* Code that is entered at an inner loop has cycles that are no natural loops. */
+static bool closes_cycle(const struct block *block)
 {
-	return block->loop && block->loop->header == block;
+	for (unsigned i = 0; i < block->predecessors.count; i++)
+		if (block->predecessors.items[i]->order >= block->order)
+			return true;
+	return false;
 }
 
 /* Where paths meet, the most frequent one pays nothing, and the others pay the difference. */
 static int owed_on_entry(struct compilation *c, const struct block *block)
 {
-	if (!block->predecessors.count || is_loop_header(block))
+	if (!block->predecessors.count || closes_cycle(block))
 		return 0;
 	const struct block *likeliest = block->predecessors.items[0];
 
@@ -41,7 +45,7 @@ static int owed_on_entry(struct compilation *c, const struct block *block)
 static bool needs_true_clock(const struct node *node)
 {
 	return node->op == IR_CALL || node->op == IR_RETURN || node->flags & NODE_UNSAFE ||
-	       (node->op == IR_GOTO && is_loop_header(node->block->successors.items[0]));
+	       (node->op == IR_GOTO && closes_cycle(node->block->successors.items[0]));
 }
 
 void merge_ticks(struct compilation *c)

@@ -35,6 +35,27 @@ copes() {
 
 @test "the dead keys of a weak map do not pile up" {
 	MODES=serial in_each_mode copes Awkward weakMap
+	MODES=serial in_each_mode copes -Xmx256m -- Awkward largeWeakValues
+}
+
+@test "code with a cycle that is no natural loop counts as the interpreter does" {
+	counts() {
+		copes --compile-threshold 20 -- Awkward tangledLoops
+		replays_exactly trace --interpret
+	}
+	in_each_mode counts
+}
+
+@test "even tiny threads are preempted in some serial recordings" {
+	choose Awkward tinyThreads
+	TRIES=200 mode=serial record_until grep -qvE '^0*1*2*$|^done' recorded.out
+	replays_exactly trace
+}
+
+@test "an object is seen between its publication and the next write in parallel" {
+	choose Awkward publishes
+	TRIES=20 mode=parallel record_until grep -qx 'done 1' recorded.out
+	replays_exactly trace
 }
 
 @test "what was written to /dev/stdout is written again, and what went to a file is not" {

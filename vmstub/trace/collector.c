@@ -14,16 +14,17 @@
 
 enum {
 	COLLECTIONS_PER_CLEARING = 16,
-	MANY_REFERENCES = 1024
+	TIME_TO_QUEUE = 500 * MICROSECOND
 };
 
 /* For each identity that the trace will clear: a root that holds the reference, once it is made. */
 static struct table doomed;
 static struct object *not_made;
 
-/* Since the last clearing, and at it. */
-static unsigned collections, references_made;
-static size_t last_heap_size;
+/* Since the last clearing. */
+static unsigned collections;
+static bool has_new_references;
+
 static bool is_due;
 
 static const void *as_key(uint64_t identity)
@@ -49,8 +50,8 @@ void trace_reference_made(struct thread *thread, struct object *reference)
 		return;
 	uint64_t identity = *identity_of(reference) = ++thread->track->names;
 
-	if (__atomic_load_n(&references_made, __ATOMIC_RELAXED) < MANY_REFERENCES)
-		__atomic_add_fetch(&references_made, 1, __ATOMIC_RELAXED);
+	if (!__atomic_load_n(&has_new_references, __ATOMIC_RELAXED))
+		__atomic_store_n(&has_new_references, true, __ATOMIC_RELAXED);
 	if (tracing.is_replay && table_get(&doomed, as_key(identity))) {
 		struct object **root = heap_allocate_root();
 
@@ -59,15 +60,11 @@ void trace_reference_made(struct thread *thread, struct object *reference)
 	}
 }
 
-/* A clearing costs one more collection, so it comes soon only if referents may fill the heap. */
+/* A clearing costs one more collection, so it is put off while no referents can pile up. */
 void trace_collection_ended(void)
 {
-	if (!tracing.mode || tracing.is_replay)
-		return;
-	if (!last_heap_size)
-		last_heap_size = heap_size();
-	if (++collections < COLLECTIONS_PER_CLEARING && references_made < MANY_REFERENCES &&
-	    heap_size() < 2 * last_heap_size)
+	if (!tracing.mode || tracing.is_replay ||
+	    (++collections < COLLECTIONS_PER_CLEARING && !has_new_references))
 		return;
 	__atomic_store_n(&is_due, true, __ATOMIC_RELAXED);
 	if (this_thread)
@@ -100,18 +97,27 @@ static void note_cleared(struct object *reference)
 	spool_number(this_thread->track, RECORD_CLEARED, *identity_of(reference));
 }
 
-void pass_clearing(struct thread *thread, bool soft_ones_too)
+static void pass_clearing(struct thread *thread, bool soft_ones_too)
 {
 	if (tracing.is_replay) {
 		repeat_clearing(thread->track);
 	} else {
 		collect_and_clear(soft_ones_too, note_cleared);
 		spool_number(thread->track, RECORD_CLEARED, 0);
-		collections = references_made = 0;
-		last_heap_size = heap_size();
+		collections = 0;
+		has_new_references = false;
 		take_due_collection();
 	}
 	announce_cleared_references();
+}
+
+/* The thread that queues the references gets some time, before the heap fills again. */
+void pass_due_collection(struct thread *thread)
+{
+	uint32_t never_changed = 0;
+
+	pass_clearing(thread, false);
+	trace_futex_wait(thread, &never_changed, 0, monotonic_now() + TIME_TO_QUEUE);
 }
 
 void trace_collect(struct thread *thread)

@@ -29,10 +29,10 @@ enum {
 	FRESH_START = 100000 * MICROSECOND,
 	/* One turn in so many keeps its barriers, so that objects still find their owners. */
 	LEARNING_TURN = 16,
-	/* How long a thread hesitates, and how often at most: on average, and among upgrades. */
+	/* How long a thread hesitates, and how often at most: on average, and among its chances. */
 	HESITATION = 100 * MICROSECOND,
 	BETWEEN_HESITATIONS = 10000 * MICROSECOND,
-	UPGRADES_PER_HESITATION = 5,
+	CHANCES_PER_HESITATION = 3,
 };
 
 int32_t handovers_per_second = 3000;
@@ -115,7 +115,7 @@ static void run(struct track *track)
 	if (track->unended_link)
 		unlist(track);
 	track->is_running = true;
-	track->is_asked = track->wants_to_be_alone = false;
+	track->is_asked = track->wants_to_be_alone = track->will_hesitate = false;
 	if (scheduler.takes_turns && scheduler.alone == track && ++scheduler.turns % LEARNING_TURN)
 		set_barriers(track, 0, 0);
 	else
@@ -276,21 +276,34 @@ bool parallel_tick(struct track *track)
 }
 
 /*
- * Barriers are slow to hand an object over, so they would hide most races in which a thread checks
- * and then acts. To make up for that, a thread sometimes lets others in before it acts.
+ * Objects change hands slowly, which would hide races that need a switch between two accesses. To
+ * make up for that, a thread sometimes lets others in: before it writes an object that it got for
+ * reading, and after its first write to one that it got from another thread.
  */
-static bool should_hesitate(const struct track *track, struct object *written)
+static bool may_hesitate(void)
 {
-	if (!written || *owner_word(written) != (track->thread->head.owner | ONLY_READ))
-		return false;
 	int64_t now = monotonic_now(), *paid_at = &scheduler.hesitations_paid_at;
 
 	/* The clock serves as a die. */
-	if (*paid_at > now || now / MICROSECOND % UPGRADES_PER_HESITATION)
+	if (*paid_at > now || now / MICROSECOND % CHANCES_PER_HESITATION)
 		return false;
 	*paid_at = (*paid_at < now - MOST_SAVINGS ? now - MOST_SAVINGS : *paid_at) +
 		   BETWEEN_HESITATIONS;
 	return true;
+}
+
+static void plan_hesitation(struct track *track)
+{
+	pthread_mutex_lock(&scheduler.lock);
+	track->will_hesitate = may_hesitate();
+	if (track->will_hesitate)
+		set_barriers(track, UINT32_MAX, UINT32_MAX);
+	pthread_mutex_unlock(&scheduler.lock);
+}
+
+static bool has_only_read(const struct track *track, struct object *object)
+{
+	return object && *owner_word(object) == (track->thread->head.owner | ONLY_READ);
 }
 
 /* Both are called with the lock, and release it. */
@@ -314,12 +327,14 @@ static void hesitate(struct track *track, enum record_kind kind)
 bool parallel_take(struct track *track, enum record_kind kind, struct object *read,
 		   struct object *written)
 {
+	bool takes_to_write = !owns(track, written, true);
+
 	/* A thread that has just been served answers later, so that it gets to use what it got. */
-	while (!owns(track, written, true) || !owns(track, read, false) ||
+	while (track->will_hesitate || !owns(track, written, true) || !owns(track, read, false) ||
 	       (__atomic_load_n(&track->is_asked, __ATOMIC_RELAXED) &&
 		track->served_at != clock_of(track))) {
 		pthread_mutex_lock(&scheduler.lock);
-		if (should_hesitate(track, written)) {
+		if (track->will_hesitate || (has_only_read(track, written) && may_hesitate())) {
 			hesitate(track, kind);
 			continue;
 		}
@@ -335,6 +350,8 @@ bool parallel_take(struct track *track, enum record_kind kind, struct object *re
 		else
 			pthread_mutex_unlock(&scheduler.lock);
 	}
+	if (takes_to_write && kind == RECORD_END_AT_PLACE)
+		plan_hesitation(track);
 	return take_disturbance(track);
 }
 

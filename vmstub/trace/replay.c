@@ -102,7 +102,7 @@ static void repeat_event(struct track *track)
 	else if (kind == RECORD_RETIRE)
 		adaptive_repeat_retirement(number);
 	else if (kind == RECORD_COLLECT)
-		pass_clearing(track->thread, false);
+		pass_due_collection(track->thread);
 	else
 		throw_stack_overflow(track->thread);
 }

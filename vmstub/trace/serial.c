@@ -16,6 +16,7 @@ enum {
 	TICKS_PER_LOOK = 16384,            /* at the time; at most */
 	/* The first turns are much shorter, so that a short run has its races too. */
 	BRIEF_TURNS = 256,
+	MOST_HALVINGS = 11,
 };
 
 static struct {
@@ -106,10 +107,32 @@ static void switch_threads(void)
 	run_next();
 }
 
-static void look_again_soon(struct track *track)
+static uint64_t random_below(uint64_t limit)
 {
 	scheduler.random = scheduler.random * 6364136223846793005U + 1442695040888963407U;
-	stop_in(track, 1 + (scheduler.random >> 33) % TICKS_PER_LOOK);
+	return (scheduler.random >> 33) % limit;
+}
+
+static bool turn_is_brief(void)
+{
+	return scheduler.preemptions < BRIEF_TURNS && scheduler.ready.first;
+}
+
+/* Half of the brief turns are shorter still, down to the few yield points of a tiny thread. */
+static void look_again_soon(struct track *track)
+{
+	unsigned halvings =
+		turn_is_brief() && random_below(2) ? random_below(MOST_HALVINGS + 1) : 0;
+
+	stop_in(track, 1 + random_below(TICKS_PER_LOOK >> halvings));
+}
+
+/* The running thread has made another one ready. */
+static void note_rival(void)
+{
+	if (!tracing.is_replay && turn_is_brief() && scheduler.current &&
+	    scheduler.current->thread == this_thread)
+		look_again_soon(scheduler.current);
 }
 
 static bool take_turn(struct track *track, int64_t deadline)
@@ -128,6 +151,7 @@ void serial_add(struct track *track)
 	pthread_mutex_lock(&scheduler.lock);
 	queue_push(&scheduler.ready, track);
 	if (scheduler.current) {
+		note_rival();
 		pthread_mutex_unlock(&scheduler.lock);
 		return;
 	}
@@ -236,6 +260,7 @@ void serial_wake(const uint32_t *word, int count)
 			cancel_arrival(track);
 		track->awaited = NULL;
 		unblock(previous, track);
+		note_rival();
 		count--;
 	}
 	pthread_mutex_unlock(&scheduler.lock);

@@ -183,7 +183,7 @@ static bool do_due_work(struct track *track)
 	is_disturbed |= compiles && adaptive_do_deferred_work(track->thread);
 	if (collects) {
 		spool_at_clock(track, RECORD_COLLECT);
-		pass_clearing(track->thread, false);
+		pass_due_collection(track->thread);
 	}
 	return is_disturbed || collects;
 }

@@ -36,6 +36,7 @@ struct track {
 	struct object *wanted;
 	uint64_t served_at;
 	bool wants_to_write, wants_to_be_alone, is_running, is_asked, is_marked, is_disturbed;
+	bool will_hesitate; /* at its next barrier */
 };
 
 extern struct track *tracks[THREAD_LIMIT];
@@ -176,7 +177,7 @@ void find_fields_assigned_once(struct class *class);
 /* collector.c */
 void expect_cleared(uint64_t identity);
 bool take_due_collection(void);
-void pass_clearing(struct thread *thread, bool soft_ones_too);
+void pass_due_collection(struct thread *thread);
 
 /* compilations.c */
 void repeat_compilation(struct track *track);

@@ -6,6 +6,7 @@
  * the kernel uses the program's memory in order like the thread itself.
  */
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <poll.h>
 #include <string.h>
@@ -60,14 +61,24 @@ static bool is_ready(const struct call *call, short events, int timeout)
 	return tracing.is_replay || poll(&request, 1, timeout) != 0;
 }
 
+static bool can_block(int fd, short events)
+{
+	struct stat status;
+
+	if (fstat(fd, &status) != 0 || S_ISREG(status.st_mode))
+		return false;
+	int flags = fcntl(fd, F_GETFL);
+
+	return !(flags & O_NONBLOCK) &&
+	       (flags & O_ACCMODE) != (events == POLLIN ? O_WRONLY : O_RDONLY);
+}
+
 /* Makes the call, unless it would block. The lock keeps other threads from taking what is ready. */
 static bool try_call(const struct call *call, short events, int64_t *result)
 {
 	static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-	struct stat status;
 
-	if (!call->words[2] || fstat((int)call->words[0], &status) != 0 ||
-	    S_ISREG(status.st_mode)) {
+	if (!call->words[2] || !can_block((int)call->words[0], events)) {
 		*result = call->make(call->number, call->words);
 		return true;
 	}
