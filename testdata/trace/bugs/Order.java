@@ -1,10 +1,13 @@
-/** A worker uses a connection that is opened only after it has started, and nothing makes it wait. */
+/**
+ * A worker uses a connection that is opened only after it has started, and nothing makes it wait.
+ * It has less to do first in each round, and timing decides in which one it comes too early.
+ */
 public final class Order {
 	volatile StringBuilder connection;
 	boolean hasFailed;
 
-	void serve() {
-		Team.work(1, 150_000);
+	void serve(int preparation) {
+		Team.work(1, preparation);
 		try {
 			connection.append("hello");
 		} catch (NullPointerException tooEarly) {
@@ -15,9 +18,10 @@ public final class Order {
 	public static void main(String[] arguments) throws Exception {
 		for (int round = 0; round < 40; round++) {
 			Order service = new Order();
-			Thread worker = new Thread(service::serve);
+			int preparation = (40 - round) * 25_000;
+			Thread worker = new Thread(() -> service.serve(preparation));
 			worker.start();
-			Team.work(2, 120_000);
+			Thread.sleep(1);
 			service.connection = new StringBuilder();
 			worker.join(Verdict.PATIENCE);
 			if (service.hasFailed)
