@@ -7,7 +7,13 @@ load jit_helpers
 	for program in $WORKLOADS; do
 		same_as_java --stats "$BATS_TEST_TMPDIR/$program.json" -- "$program" 2
 	done
-	jq -se 'map(.levels) | transpose | map(add) | all(. > 0)' "$BATS_TEST_TMPDIR"/*.json
+	jq -se 'map(.levels) | transpose | map(add) | .[0] > 0 and .[2] > 0' "$BATS_TEST_TMPDIR"/*.json
+}
+
+# Level 2 costs little more than level 1, so the controller seldom stops at 1 unless it must.
+@test "the controller takes hot code to level 1, and no further, when that is the top level" {
+	same_as_java --top-level 1 --stats "$BATS_TEST_TMPDIR/stats.json" -- Xz 2
+	jq -e '.levels | .[0] > 0 and .[1] > 0 and .[2] == 0' "$BATS_TEST_TMPDIR/stats.json"
 }
 
 @test "the workloads print what java prints when compiled early, and 99% of the methods compile" {
